@@ -1,0 +1,3 @@
+//! The `wasm653` command.
+
+fn main() {}

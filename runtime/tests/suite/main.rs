@@ -1,0 +1,5 @@
+//! Tests of the library and the command, through real wasm partitions.
+//!
+//! They are one binary, because each binary links all of wasmtime.
+
+mod support;
