@@ -1,0 +1,39 @@
+//! The guest languages. To add one, give it a file here and a line in [`LANGUAGES`].
+
+pub mod rust;
+
+use std::path::Path;
+
+use anyhow::{Result, bail};
+
+use crate::shell::target;
+
+/// What the developer commands need of a guest language. Each step installs the tools it uses.
+pub struct Language {
+    /// What `cargo xtask guests` calls it.
+    pub name: &'static str,
+    /// Builds each of its guests from source, as `NAME.wasm` in the given folder.
+    pub build: fn(&Path) -> Result<()>,
+    /// Checks the format and lints of its sources.
+    pub lint: fn() -> Result<()>,
+}
+
+const LANGUAGES: &[Language] = &[rust::LANGUAGE];
+
+/// Builds the guests of the named languages, or of all if none is named.
+pub fn build(names: &[&str]) -> Result<()> {
+    let known: Vec<&str> = LANGUAGES.iter().map(|it| it.name).collect();
+    if let Some(unknown) = names.iter().find(|name| !known.contains(name)) {
+        bail!("`{unknown}` is not a guest language; these are: {}", known.join(", "));
+    }
+    let folder = target("guests")?;
+    LANGUAGES
+        .iter()
+        .filter(|language| names.is_empty() || names.contains(&language.name))
+        .try_for_each(|language| (language.build)(&folder))
+}
+
+/// Lints the sources of every language.
+pub fn lint() -> Result<()> {
+    LANGUAGES.iter().try_for_each(|language| (language.lint)())
+}

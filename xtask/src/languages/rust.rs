@@ -1,0 +1,108 @@
+//! Rust guests: every binary of the cargo workspace in `partitions/`.
+
+use std::fs;
+use std::path::{Path, PathBuf};
+use std::process::Command;
+
+use anyhow::{Context, Result};
+
+use super::Language;
+use crate::shell::{self, command, probe, quoted, root, run, target};
+use crate::{install, lint};
+
+pub const LANGUAGE: Language = Language { name: "rust", build, lint };
+
+const TARGET: &str = "wasm32-wasip1";
+
+/// A compiler with the sources of `std`, for a machine that cannot have rustup's build of it.
+const DEBIAN_PACKAGES: &[&str] =
+    &["rustc-web", "cargo-web", "rust-web-src", "rust-web-clippy", "wasi-libc", "lld-19"];
+
+const DEBIAN_FLAGS: &[&str] = &[
+    "-L/usr/lib/wasm32-wasi",
+    "-Clinker=wasm-ld-19",
+    "-Clink-self-contained=no",
+    "-Clink-arg=/usr/lib/wasm32-wasi/crt1-command.o",
+    "--remap-path-prefix=/usr/lib/rustlib/src/rust=rust",
+];
+
+fn build(guests: &Path) -> Result<()> {
+    let built = compile("release", &["--workspace"])?;
+    for entry in fs::read_dir(built)? {
+        let entry = entry?;
+        if entry.path().extension().is_some_and(|it| it == "wasm") {
+            shell::copy(entry.path(), guests.join(entry.file_name()))?;
+        }
+    }
+    Ok(())
+}
+
+fn lint() -> Result<()> {
+    run(shell::cargo().current_dir(root().join("partitions")).args(lint::FORMAT))?;
+    let everything = ["--workspace", "--locked", "--target", TARGET];
+    run(cargo()?.arg("clippy").args(everything).args(lint::DENY_WARNINGS))
+}
+
+/// Builds some of the workspace with a profile, and gives the folder of the images.
+pub fn compile(profile: &str, selection: &[&str]) -> Result<PathBuf> {
+    let options = ["build", "--locked", "--target", TARGET, "--profile", profile];
+    run(cargo()?.args(options).args(selection))?;
+    let folder = if profile == "dev" { "debug" } else { profile };
+    Ok(target("partitions")?.join(TARGET).join(folder))
+}
+
+/// The guests' cargo, in their workspace.
+fn cargo() -> Result<Command> {
+    let mut cargo = command(shell::wrapper("cargo", &wrapper_script()?)?);
+    cargo.current_dir(root().join("partitions")).env("CARGO_TARGET_DIR", target("partitions")?);
+    Ok(cargo)
+}
+
+/// A `cargo` with which `cargo build --release --target wasm32-wasip1` works in any project.
+fn wrapper_script() -> Result<String> {
+    let cargo_home = std::env::var_os("CARGO_HOME").map(PathBuf::from);
+    let cargo_home = cargo_home.or(std::env::home_dir().map(|home| home.join(".cargo")));
+    // Panic messages hold source paths, and an image should not say where it was built.
+    let remap = |from: &Path, to: &str| format!("--remap-path-prefix={}={to}", from.display());
+    let mut flags = vec![remap(root(), "wasm653")];
+    if let Some(Ok(registries)) = cargo_home.map(|home| fs::read_dir(home.join("registry/src"))) {
+        flags.extend(registries.flatten().map(|it| remap(&it.path(), "crates")));
+        flags.sort();
+    }
+
+    // Projects share what they can, which above all is `std` where it is built from source.
+    let mut script = format!("export CARGO_BUILD_BUILD_DIR={}\n", quoted(target("tools/rust")?));
+    let cargo = if has_rustup_target()? {
+        std::env::var_os("CARGO").context("run this as `cargo xtask`")?
+    } else {
+        flags.extend(DEBIAN_FLAGS.iter().map(|it| it.to_string()));
+        if let Ok(sources) = fs::canonicalize("/usr/lib/rustlib/src/rust") {
+            flags.push(remap(&sources, "rust"));
+        }
+        script += "unset CARGO RUSTUP_TOOLCHAIN LD_LIBRARY_PATH\n";
+        script += "export PATH=\"/usr/bin:$PATH\" RUSTC=/usr/bin/rustc RUSTDOC=/usr/bin/rustdoc\n";
+        script += "export RUSTC_BOOTSTRAP=1 CARGO_UNSTABLE_BUILD_STD=std,panic_abort\n";
+        // Without its own folder first, cargo prefers rustup's `cargo-clippy`.
+        script += "PATH=\"$PATH:${CARGO_HOME:-$HOME/.cargo}/bin\"\n";
+        "/usr/bin/cargo".into()
+    };
+    script += &format!("export CARGO_ENCODED_RUSTFLAGS={}\n", quoted(flags.join("\x1f")));
+    Ok(script + &format!("exec {} \"$@\"", quoted(cargo)))
+}
+
+/// Makes sure of a toolchain, and says whether it is the user's own rather than Debian's.
+fn has_rustup_target() -> Result<bool> {
+    let library = probe(command("rustc").args(["--print", "target-libdir", "--target", TARGET]));
+    if library.is_some_and(|folder| Path::new(&folder).exists()) {
+        return Ok(true);
+    }
+    if DEBIAN_PACKAGES.iter().all(|it| install::has_package(it)) {
+        return Ok(false);
+    }
+    if run(command("rustup").args(["target", "add", TARGET])).is_ok() {
+        return Ok(true);
+    }
+    eprintln!("rustup cannot add {TARGET}, so guests are built with Debian's Rust");
+    install::apt(DEBIAN_PACKAGES)?;
+    Ok(false)
+}

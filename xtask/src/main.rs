@@ -1,0 +1,43 @@
+//! The developer commands: `cargo xtask`.
+
+mod install;
+mod languages;
+mod lint;
+mod shell;
+mod test;
+
+use std::process::ExitCode;
+
+use anyhow::{Result, bail};
+
+const USAGE: &str = "\
+Usage: cargo xtask COMMAND
+
+  test [FILTER]...      Install what is missing, build the guests, and run the tests
+  lint                  Check the format, lints and docs of all code
+  guests [LANGUAGE]...  Build the guests from source into target/guests";
+
+fn main() -> ExitCode {
+    let arguments: Vec<String> = std::env::args().skip(1).collect();
+    let arguments: Vec<&str> = arguments.iter().map(String::as_str).collect();
+    match dispatch(&arguments) {
+        Ok(()) => ExitCode::SUCCESS,
+        Err(error) => {
+            eprintln!("error: {error:#}");
+            ExitCode::FAILURE
+        }
+    }
+}
+
+fn dispatch(arguments: &[&str]) -> Result<()> {
+    match arguments {
+        ["test", filters @ ..] => test::run(filters),
+        ["lint"] => lint::run(),
+        ["guests", names @ ..] => languages::build(names),
+        [] | ["help" | "--help" | "-h"] => {
+            println!("{USAGE}");
+            Ok(())
+        }
+        _ => bail!("`{}` is not a command\n\n{USAGE}", arguments.join(" ")),
+    }
+}

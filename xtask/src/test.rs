@@ -1,0 +1,17 @@
+//! `cargo xtask test`: everything that the tests need, and then the tests.
+
+use anyhow::Result;
+
+use crate::languages;
+use crate::shell::{self, cargo};
+
+/// Runs the tests whose names hold one of the filters, or all of them.
+pub fn run(filters: &[&str]) -> Result<()> {
+    languages::build(&[])?;
+    // Benchmarks run once each as tests. All of it is in one profile, so wasmtime is built once.
+    for targets in ["--all-targets", "--doc"] {
+        let options = ["test", "--workspace", "--locked", "--no-fail-fast", targets, "--"];
+        shell::run(cargo().args(options).args(filters))?;
+    }
+    Ok(())
+}
