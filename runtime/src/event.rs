@@ -87,6 +87,15 @@ pub enum EventKind {
         /// For how long.
         lost: Duration,
     },
+    /// On the real clock, the command's outputs could not keep up, and miss earlier events of this
+    /// partition or of the module itself. An observer of the module never misses any.
+    #[non_exhaustive]
+    Lost {
+        /// How many events are missing.
+        events: u64,
+        /// How many of them were *timeline* events.
+        timeline: u64,
+    },
     /// *Timeline.* A partition's window began.
     #[non_exhaustive]
     Window {
@@ -152,6 +161,22 @@ pub enum EventKind {
         /// Why, in words.
         reason: &'static str,
     },
+}
+
+impl EventKind {
+    /// Whether it is one of those marked *timeline*.
+    pub(crate) fn is_timeline(&self) -> bool {
+        matches!(
+            self,
+            Self::Window { .. }
+                | Self::State { .. }
+                | Self::Release { .. }
+                | Self::Replenish { .. }
+                | Self::Sent { .. }
+                | Self::Received { .. }
+                | Self::Dropped { .. }
+        )
+    }
 }
 
 /// One call in a backtrace.

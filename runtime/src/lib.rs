@@ -2,6 +2,8 @@
 
 mod config;
 mod event;
+#[doc(hidden)]
+pub mod output;
 mod summary;
 
 pub use config::Config;

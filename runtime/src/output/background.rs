@@ -1,0 +1,288 @@
+//! Moves an observer to a thread of its own, so that a slow disk or terminal delays no window.
+//!
+//! The scheduling thread only copies each event into a ring: it takes no lock and wakes nobody,
+//! because the writer polls. Each partition has its own ring, so a flood costs only its author.
+
+use std::collections::BTreeSet;
+use std::io::{self, Read, Write};
+use std::sync::atomic::{AtomicBool, AtomicU64, Ordering};
+use std::sync::{Arc, OnceLock};
+use std::thread::{self, JoinHandle};
+use std::time::Duration;
+
+use rtrb::{Consumer, Producer, RingBuffer};
+
+use super::keep_worse;
+use super::wire::{Reader, Wire};
+use crate::{Event, EventKind, Observer, Summary};
+
+const POLL: Duration = Duration::from_millis(5);
+const RING_SIZE: usize = 1 << 20;
+/// Its share for the timeline holds a few messages of the greatest size.
+const TIMELINE_RING_SIZE: usize = 8 << 20;
+
+/// An observer that runs on a writer thread.
+pub struct Background {
+    /// The module's own, then one for each partition.
+    lanes: Vec<Lane>,
+    /// Whether any lane has a loss that it has not told.
+    has_losses: bool,
+    /// The next event's place in the stream, by which the writer merges the rings.
+    sequence: u64,
+    record: Vec<u8>,
+    wants_timeline: bool,
+    shared: Arc<Shared>,
+    writer: Option<JoinHandle<io::Result<()>>>,
+}
+
+struct Lane {
+    partition: Option<String>,
+    ring: Producer<u8>,
+    lost: u64,
+    lost_timeline: u64,
+}
+
+#[derive(Default)]
+struct Shared {
+    /// Every event with a lower sequence number is in its ring.
+    published: AtomicU64,
+    failed: AtomicBool,
+    /// Set at the end: the events that found no room, and the summary. `None` if the run never ends.
+    end: OnceLock<Option<(Vec<Event>, Summary)>>,
+}
+
+impl Background {
+    /// Starts the writer thread.
+    pub fn new(observer: impl Observer + 'static, partitions: &[String]) -> io::Result<Self> {
+        let wants_timeline = observer.wants_timeline();
+        let size = if wants_timeline { TIMELINE_RING_SIZE } else { RING_SIZE };
+        let owners = [None].into_iter().chain(partitions.iter().cloned().map(Some));
+        let (lanes, rings) = owners
+            .map(|partition| {
+                let (ring, consumer) = RingBuffer::new(size);
+                (Lane { partition, ring, lost: 0, lost_timeline: 0 }, consumer)
+            })
+            .unzip();
+        let shared = Arc::<Shared>::default();
+        let theirs = shared.clone();
+        let writer = thread::Builder::new()
+            .name("writer".into())
+            .spawn(move || write(observer, rings, &theirs))?;
+        Ok(Self {
+            lanes,
+            has_losses: false,
+            sequence: 0,
+            record: Vec::with_capacity(TIMELINE_RING_SIZE / 4),
+            wants_timeline,
+            shared,
+            writer: Some(writer),
+        })
+    }
+
+    /// Tells whether the observer has failed, in which case the run should be stopped.
+    /// [`Observer::finish`] then gives the error.
+    pub fn failure_probe(&self) -> impl Fn() -> bool + Send + use<> {
+        let shared = self.shared.clone();
+        move || shared.failed.load(Ordering::Relaxed)
+    }
+
+    /// Puts an event in a lane's ring, if its kind has room there.
+    fn push(&mut self, lane: usize, event: &Event) -> bool {
+        let ring = &mut self.lanes[lane].ring;
+        let size = ring.buffer().capacity();
+        // The timeline leaves room for lines, and lines leave room for the fault that ends a flood.
+        let reserved = match event.kind {
+            EventKind::Output { .. } | EventKind::Refusal { .. } => size / 8,
+            _ if event.kind.is_timeline() => size / 2,
+            _ => 0,
+        };
+        self.record.clear();
+        self.sequence.put(&mut self.record);
+        event.put(&mut self.record);
+        if ring.slots() < reserved + self.record.len() {
+            return false;
+        }
+        // With room for all of it, this is one copy that the writer sees whole or not at all.
+        ring.write_all(&self.record).expect("only the writer changes the room, and it adds to it");
+        self.sequence += 1;
+        self.shared.published.store(self.sequence, Ordering::Release);
+        true
+    }
+
+    /// Tells the losses of each lane whose ring the writer has caught up with.
+    fn tell_losses(&mut self, time: Duration) {
+        self.has_losses = false;
+        for index in 0..self.lanes.len() {
+            let lane = &mut self.lanes[index];
+            if lane.lost > 0 && lane.ring.slots() > lane.ring.buffer().capacity() / 4 * 3 {
+                let loss = lane.take_loss(time);
+                let told = self.push(index, &loss);
+                debug_assert!(told);
+            }
+            self.has_losses |= self.lanes[index].lost > 0;
+        }
+    }
+}
+
+impl Lane {
+    fn take_loss(&mut self, time: Duration) -> Event {
+        let [events, timeline] = [&mut self.lost, &mut self.lost_timeline].map(std::mem::take);
+        let kind = EventKind::Lost { events, timeline };
+        Event { time, partition: self.partition.clone(), process: None, kind }
+    }
+}
+
+impl Observer for Background {
+    fn wants_timeline(&self) -> bool {
+        self.wants_timeline
+    }
+
+    fn event(&mut self, event: &Event) -> io::Result<()> {
+        let is_timeline = event.kind.is_timeline();
+        if is_timeline && !self.wants_timeline {
+            return Ok(());
+        }
+        if self.has_losses {
+            self.tell_losses(event.time);
+        }
+        let index = self.lanes.iter().position(|it| it.partition == event.partition).unwrap_or(0);
+        if !self.push(index, event) {
+            self.lanes[index].lost += 1;
+            self.lanes[index].lost_timeline += u64::from(is_timeline);
+            self.has_losses = true;
+        }
+        Ok(())
+    }
+
+    fn finish(&mut self, summary: &Summary) -> io::Result<()> {
+        let Some(writer) = self.writer.take() else { return Ok(()) };
+        let losers = self.lanes.iter_mut().filter(|lane| lane.lost > 0);
+        let losses = losers.map(|lane| lane.take_loss(summary.time)).collect();
+        self.shared.end.get_or_init(|| Some((losses, summary.clone())));
+        writer.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic))
+    }
+}
+
+impl Drop for Background {
+    fn drop(&mut self) {
+        self.shared.end.get_or_init(|| None);
+        // Whoever drops this unfinished has an error of their own to give.
+        let _ = self.writer.take().map(JoinHandle::join);
+    }
+}
+
+/// The writer thread. It goes on after an error, for the sake of the outputs that still work.
+fn write(
+    mut observer: impl Observer,
+    mut rings: Vec<Consumer<u8>>,
+    shared: &Shared,
+) -> io::Result<()> {
+    let mut result = Ok(());
+    let (mut bytes, mut names) = (Vec::new(), BTreeSet::new());
+    let mut events: Vec<(u64, Event)> = Vec::new();
+    loop {
+        let end = shared.end.get();
+        let published = shared.published.load(Ordering::Acquire);
+        for ring in &mut rings {
+            bytes.resize(ring.slots(), 0);
+            ring.read_exact(&mut bytes)?;
+            let mut from = Reader { bytes: &bytes, names: &mut names };
+            while !from.bytes.is_empty() {
+                events.push((u64::get(&mut from), Event::get(&mut from)));
+            }
+        }
+        events.sort_by_key(|(sequence, _)| *sequence);
+        // A later event may follow one that entered its ring after that ring was read.
+        let complete = events.partition_point(|(sequence, _)| *sequence < published);
+        for (_, event) in events.drain(..complete) {
+            keep_worse(&mut result, observer.event(&event));
+            shared.failed.store(result.is_err(), Ordering::Relaxed);
+        }
+        match end {
+            Some(Some((losses, summary))) => {
+                losses.iter().for_each(|loss| keep_worse(&mut result, observer.event(loss)));
+                keep_worse(&mut result, observer.finish(summary));
+                return result;
+            }
+            Some(None) => return result,
+            None => thread::sleep(POLL),
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use std::sync::mpsc::{self, Receiver, Sender};
+
+    use super::*;
+    use crate::{Frame, Share};
+
+    /// Takes no event until the sender of `gate` is dropped.
+    struct Slow {
+        gate: Receiver<()>,
+        seen: Sender<Event>,
+    }
+
+    impl Observer for Slow {
+        fn event(&mut self, event: &Event) -> io::Result<()> {
+            let _ = self.gate.recv();
+            self.seen.send(event.clone()).map_err(io::Error::other)
+        }
+
+        fn finish(&mut self, _: &Summary) -> io::Result<()> {
+            Ok(())
+        }
+    }
+
+    fn event(partition: &str, kind: EventKind) -> Event {
+        Event { time: Duration::ZERO, partition: Some(partition.into()), process: None, kind }
+    }
+
+    #[test]
+    fn a_flood_at_a_stuck_writer_is_counted_and_costs_no_other_event() {
+        let ((open, gate), (seen, events)) = (mpsc::channel(), mpsc::channel());
+        let names = ["loud".into(), "quiet".into()];
+        let mut background = Background::new(Slow { gate, seen }, &names).unwrap();
+        let noise = event("loud", EventKind::Output { text: "x".repeat(100) });
+        let mut kept = Vec::new();
+        for round in 0..100 {
+            (0..1000).for_each(|_| background.event(&noise).unwrap());
+            kept.push(event("quiet", EventKind::Output { text: round.to_string() }));
+            background.event(&kept[round]).unwrap();
+        }
+        let fault = EventKind::Health {
+            error: "DEADLINE_MISSED",
+            cause: "late".into(),
+            action: "IGNORE",
+            backtrace: vec![Frame { function: "shout".into(), file: None, line: Some(7) }],
+            time_spent: vec![Share { what: "running".into(), time: POLL }],
+        };
+        kept.push(event("loud", fault));
+        background.event(&kept[100]).unwrap();
+        drop(open);
+        let summary = Summary {
+            name: String::new(),
+            time: Duration::ZERO,
+            frames: 0,
+            shut_down: false,
+            partitions: Vec::new(),
+            channels: Vec::new(),
+            lateness: None,
+        };
+        background.finish(&summary).unwrap();
+
+        let (mut shown, mut lost, mut others) = (0, 0, Vec::new());
+        for event in events {
+            match event.kind {
+                EventKind::Lost { events, timeline: 0 } if event.partition == noise.partition => {
+                    lost += events;
+                }
+                _ if event == noise => shown += 1,
+                _ => others.push(event),
+            }
+        }
+        assert_eq!(others, kept);
+        assert!(lost > 0);
+        assert_eq!(shown + lost, 100_000);
+    }
+}

@@ -1,0 +1,20 @@
+// Reads the run that the page holds, and opens at its first miss or fault.
+
+import { byId } from "./dom.js";
+import { Model } from "./model.js";
+import { Incidents, showHeading, showOutput, showTables } from "./panels.js";
+import { Timeline } from "./timeline.js";
+
+const model = new Model(JSON.parse(byId("data").textContent));
+showHeading(model);
+showTables(model.summary.tables);
+
+/** @type {Incidents} */
+const incidents = new Incidents(model.incidents, (mark) => timeline.jumpTo(mark));
+const timeline = new Timeline(
+  model,
+  (view) => showOutput(model.output, view),
+  (mark) => incidents.choose(mark),
+);
+const firstFault = model.incidents.find((mark) => mark.shape === "fault");
+if (firstFault) incidents.choose(firstFault);

@@ -1,0 +1,200 @@
+//! The report: one page that holds its style, its script and the events of a run.
+//!
+//! The page stays small however long the run is. It has the start of the run, the surroundings
+//! of later health events, and the end. It says where the gaps are.
+
+use std::collections::{BTreeMap, VecDeque};
+use std::io;
+use std::time::Duration;
+
+use serde_json::json;
+
+use super::event_log::Record;
+use super::json::{Lines, Strings};
+use super::text::nanos;
+use super::{Sink, tables};
+use crate::{Event, EventKind, Observer, Summary};
+
+const PAGE: &str = include_str!("page.html");
+const STYLE: &str = include_str!("style.css");
+/// Each module after those that it imports.
+const SCRIPTS: [&str; 7] = [
+    include_str!("model.js"),
+    include_str!("words.js"),
+    include_str!("dom.js"),
+    include_str!("painter.js"),
+    include_str!("timeline.js"),
+    include_str!("panels.js"),
+    include_str!("main.js"),
+];
+
+/// How much of each message the page gives.
+const MESSAGE_BYTES: usize = 32;
+/// How many events are kept before a health event and before the end.
+const BEFORE: usize = 1500;
+/// How many are kept after a health event.
+const AFTER: usize = 500;
+
+/// Writes the report.
+pub struct Report {
+    lines: Lines,
+    /// The latest events, which are written or left out once it is known what follows them.
+    recent: VecDeque<Event>,
+    /// How many events are still to be written for the sake of a health event.
+    wanted: usize,
+    /// For the start of the run.
+    start: Budget,
+    /// For the surroundings of health events after that.
+    surroundings: Budget,
+    /// For health events, modes and the like that fall in a gap.
+    notes: Budget,
+    gap: Option<Gap>,
+    /// Of all that was left out, the health events.
+    health_left_out: u64,
+    /// The time of the latest event that has left `recent`.
+    time: Duration,
+}
+
+struct Budget {
+    events: usize,
+    bytes: usize,
+}
+
+#[derive(Default)]
+struct Gap {
+    start: Duration,
+    events: u64,
+    /// The last state that each process took in it, by partition, for the timeline to resume from.
+    states: BTreeMap<Option<String>, BTreeMap<Option<String>, Event>>,
+}
+
+impl Budget {
+    fn is_left(&self) -> bool {
+        self.events > 0 && self.bytes > 0
+    }
+
+    fn spend(&mut self, bytes: usize) {
+        self.events = self.events.saturating_sub(1);
+        self.bytes = self.bytes.saturating_sub(bytes);
+    }
+}
+
+impl Report {
+    /// A report that is written as the run goes.
+    pub fn new(sink: Sink) -> Self {
+        let mut lines = Lines::new(sink, Strings::Plain);
+        // The modules become one, in which they need no imports.
+        let script = SCRIPTS.iter().flat_map(|module| module.split_inclusive('\n'));
+        let script: String = script.filter(|line| !line.starts_with("import ")).collect();
+        lines.text(&PAGE.replace("/* style */", STYLE).replace("/* script */", &script));
+        lines.text("<script id=\"data\" type=\"application/json\">{\"events\":[\n");
+        Self {
+            lines,
+            recent: VecDeque::with_capacity(BEFORE + 1),
+            wanted: 0,
+            start: Budget { events: 150_000, bytes: 24 << 20 },
+            surroundings: Budget { events: 50_000, bytes: 8 << 20 },
+            notes: Budget { events: 10_000, bytes: 4 << 20 },
+            gap: None,
+            health_left_out: 0,
+            time: Duration::ZERO,
+        }
+    }
+
+    fn write(&mut self, event: &Event) -> io::Result<usize> {
+        self.lines.write(&Record { event, most_bytes: MESSAGE_BYTES }, ",\n")
+    }
+
+    /// Writes an event as part of the timeline, which ends the gap if there is one.
+    fn show(&mut self, event: &Event) -> io::Result<usize> {
+        let mut bytes = 0;
+        if let Some(Gap { start, events, states }) = self.gap.take() {
+            let (time, start) = (nanos(event.time), nanos(start));
+            self.lines.queue(
+                &json!({ "kind": "gap", "time": time, "start": start, "events": events }),
+                ",\n",
+            );
+            for state in states.into_values().flat_map(BTreeMap::into_values) {
+                bytes += self.write(&Event { time: event.time, ..state })?;
+            }
+        }
+        Ok(bytes + self.write(event)?)
+    }
+
+    /// Shows an event or leaves it out.
+    fn settle(&mut self, event: Event) -> io::Result<()> {
+        let previous = std::mem::replace(&mut self.time, event.time);
+        let is_wanted = self.wanted > 0;
+        self.wanted = self.wanted.saturating_sub(1);
+        if self.start.is_left() {
+            return self.show(&event).map(|bytes| self.start.spend(bytes));
+        }
+        if is_wanted && self.surroundings.is_left() {
+            return self.show(&event).map(|bytes| self.surroundings.spend(bytes));
+        }
+        let is_routine = event.kind.is_timeline()
+            || matches!(
+                event.kind,
+                EventKind::Output { .. } | EventKind::Refusal { .. } | EventKind::Stall { .. }
+            );
+        let is_noted = !is_routine && self.notes.is_left();
+        if is_noted {
+            self.write(&event).map(|bytes| self.notes.spend(bytes))?;
+        }
+        let gap = self.gap.get_or_insert_with(|| Gap { start: previous, ..Gap::default() });
+        gap.events += u64::from(!is_noted);
+        match event.kind {
+            EventKind::Health { .. } => self.health_left_out += u64::from(!is_noted),
+            EventKind::Mode { mode, .. } if mode != "NORMAL" => {
+                drop(gap.states.remove(&event.partition))
+            }
+            EventKind::State { .. } => {
+                gap.states
+                    .entry(event.partition.clone())
+                    .or_default()
+                    .insert(event.process.clone(), event);
+            }
+            _ => {}
+        }
+        Ok(())
+    }
+}
+
+impl Observer for Report {
+    fn wants_timeline(&self) -> bool {
+        true
+    }
+
+    fn event(&mut self, event: &Event) -> io::Result<()> {
+        self.recent.push_back(event.clone());
+        if let EventKind::Health { .. } = event.kind {
+            self.wanted = self.recent.len() + AFTER;
+        }
+        let is_due = self.recent.len() > BEFORE || self.start.is_left();
+        match self.recent.pop_front_if(|_| is_due) {
+            Some(oldest) => self.settle(oldest),
+            None => Ok(()),
+        }
+    }
+
+    fn finish(&mut self, summary: &Summary) -> io::Result<()> {
+        while let Some(event) = self.recent.pop_front() {
+            self.show(&event)?;
+        }
+        self.lines
+            .queue(&json!({ "kind": "end", "time": nanos(summary.time) }), "],\n\"summary\":");
+        let partitions = summary.partitions.iter().map(|partition| {
+            let processes: Vec<_> = partition.processes.iter().map(|it| &it.name).collect();
+            json!({ "name": partition.name, "processes": processes })
+        });
+        let summary = json!({
+            "name": summary.name,
+            "time": nanos(summary.time),
+            "extent": tables::extent(summary),
+            "partitions": partitions.collect::<Vec<_>>(),
+            "tables": tables::tables(summary),
+            "health_left_out": self.health_left_out,
+        });
+        self.lines.finish(&summary, "}</script>\n")
+    }
+}

@@ -1,0 +1,132 @@
+//! The closing summary as tables, for the console and the report.
+
+use std::time::Duration;
+
+use serde::Serialize;
+use unicode_width::UnicodeWidthStr;
+
+use super::text::{count, exact, pad, plain, rounded};
+use crate::{Lateness, Summary};
+
+/// What stands for a figure that does not exist.
+const NONE: &str = "-";
+
+#[derive(Serialize)]
+pub(super) struct Table {
+    title: &'static str,
+    headings: &'static [&'static str],
+    /// How many columns hold words. The rest hold figures.
+    labels: usize,
+    rows: Vec<Vec<String>>,
+}
+
+/// The text that closes a run.
+pub fn closing_summary(summary: &Summary) -> String {
+    let mut text = format!("\n{}: {}\n", plain(&summary.name), extent(summary));
+    for table in tables(summary) {
+        text.push('\n');
+        table.write(&mut text);
+    }
+    text
+}
+
+/// How far the run went.
+pub(super) fn extent(summary: &Summary) -> String {
+    let end = if summary.shut_down { ", then shut down by the health monitor" } else { "" };
+    format!("{}, {}{end}", exact(summary.time), count(summary.frames, "major frame"))
+}
+
+/// The tables that have rows.
+pub(super) fn tables(summary: &Summary) -> Vec<Table> {
+    let mut tables = vec![partitions(summary), processes(summary), channels(summary)];
+    tables.extend(summary.lateness.as_ref().map(lateness));
+    tables.retain(|table| !table.rows.is_empty());
+    tables
+}
+
+fn partitions(summary: &Summary) -> Table {
+    let rows = summary.partitions.iter().map(|it| {
+        let usage = match it.window_time {
+            Duration::ZERO => NONE.into(),
+            windows => format!("{:.1}%", 100.0 * it.busy_time.div_duration_f64(windows)),
+        };
+        vec![it.name.clone(), it.mode.into(), usage, it.restarts.to_string()]
+    });
+    Table {
+        title: "Partitions",
+        headings: &["partition", "mode", "window use", "restarts"],
+        labels: 2,
+        rows: rows.collect(),
+    }
+}
+
+fn processes(summary: &Summary) -> Table {
+    let slack = |nanos: i64| {
+        let sign = if nanos < 0 { "-" } else { "" };
+        format!("{sign}{}", rounded(Duration::from_nanos(nanos.unsigned_abs())))
+    };
+    let rows = summary.partitions.iter().flat_map(|partition| {
+        partition.processes.iter().map(|it| {
+            vec![
+                format!("{}.{}", partition.name, it.name),
+                it.releases.to_string(),
+                it.worst_response.map_or(NONE.into(), |time| rounded(time).to_string()),
+                it.least_slack.map_or(NONE.into(), slack),
+                it.deadline_misses.to_string(),
+                it.peak_stack.map_or(NONE.into(), |bytes| format!("{bytes}B")),
+            ]
+        })
+    });
+    Table {
+        title: "Processes",
+        headings: &["process", "releases", "worst response", "least slack", "misses", "peak stack"],
+        labels: 1,
+        rows: rows.collect(),
+    }
+}
+
+fn channels(summary: &Summary) -> Table {
+    let rows = summary.channels.iter().map(|it| {
+        let figures = [it.messages, it.peak_depth.into(), it.drops, it.stale_reads];
+        [it.name.clone()].into_iter().chain(figures.map(|it| it.to_string())).collect()
+    });
+    Table {
+        title: "Channels",
+        headings: &["channel", "messages", "peak depth", "drops", "stale reads"],
+        labels: 1,
+        rows: rows.collect(),
+    }
+}
+
+fn lateness(it: &Lateness) -> Table {
+    let [median, p99, max, lost] =
+        [it.median, it.p99, it.max, it.lost].map(|time| rounded(time).to_string());
+    let [stalls, excused] = [it.stalls, it.excused_misses].map(|number| number.to_string());
+    Table {
+        title: "Real clock",
+        headings: &["lateness", "median", "99th", "maximum", "stalls", "lost", "excused misses"],
+        labels: 1,
+        rows: vec![vec!["window start".into(), median, p99, max, stalls, lost, excused]],
+    }
+}
+
+impl Table {
+    fn write(&self, text: &mut String) {
+        let mut rows: Vec<Vec<_>> = vec![self.headings.iter().map(|it| plain(it)).collect()];
+        rows.extend(self.rows.iter().map(|row| row.iter().map(|it| plain(it)).collect()));
+        let widths: Vec<_> = (0..self.headings.len())
+            .map(|column| rows.iter().map(|row| row[column].width()).fold(0, usize::max))
+            .collect();
+        for row in &rows {
+            for (column, (cell, &width)) in row.iter().zip(&widths).enumerate() {
+                text.push_str("  ");
+                if column < self.labels {
+                    pad(text, cell, width);
+                } else {
+                    text.push_str(&format!("{cell:>width$}"));
+                }
+            }
+            text.push('\n');
+        }
+    }
+}
