@@ -51,7 +51,6 @@ fn apt_get() -> Command {
 }
 
 /// Installs PyPI packages, each as `name==version`, and gives the folder of their programs.
-#[allow(dead_code, reason = "for the toolchains that come from PyPI")]
 pub fn pip(packages: &[&str]) -> Result<PathBuf> {
     let folder = target("tools/python")?;
     let programs = folder.join("bin");
@@ -68,7 +67,6 @@ pub fn pip(packages: &[&str]) -> Result<PathBuf> {
 }
 
 /// Installs npm packages, each as `name@version`, and gives the folder of their programs.
-#[allow(dead_code, reason = "for the toolchains that come from npm")]
 pub fn npm(packages: &[&str]) -> Result<PathBuf> {
     let folder = target("tools/node")?;
     once(&folder, packages, || {

@@ -1,5 +1,6 @@
 //! The developer commands: `cargo xtask`.
 
+mod bindings;
 mod install;
 mod languages;
 mod lint;
@@ -15,7 +16,8 @@ Usage: cargo xtask COMMAND
 
   test [FILTER]...      Install what is missing, build the guests, and run the tests
   lint                  Check the format, lints and docs of all code
-  guests [LANGUAGE]...  Build the guests from source into target/guests";
+  guests [LANGUAGE]...  Build the guests from source into target/guests
+  bindings              Generate the bindings for C, Zig and AssemblyScript from the WIT";
 
 fn main() -> ExitCode {
     let arguments: Vec<String> = std::env::args().skip(1).collect();
@@ -34,6 +36,7 @@ fn dispatch(arguments: &[&str]) -> Result<()> {
         ["test", filters @ ..] => test::run(filters),
         ["lint"] => lint::run(),
         ["guests", names @ ..] => languages::build(names),
+        ["bindings"] => bindings::write(),
         [] | ["help" | "--help" | "-h"] => {
             println!("{USAGE}");
             Ok(())

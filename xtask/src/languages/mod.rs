@@ -1,6 +1,11 @@
 //! The guest languages. To add one, give it a file here and a line in [`LANGUAGES`].
 
+mod assemblyscript;
+mod c;
+mod guest;
+mod python;
 pub mod rust;
+mod zig;
 
 use std::path::Path;
 
@@ -18,7 +23,8 @@ pub struct Language {
     pub lint: fn() -> Result<()>,
 }
 
-const LANGUAGES: &[Language] = &[rust::LANGUAGE];
+const LANGUAGES: &[Language] =
+    &[rust::LANGUAGE, c::LANGUAGE, zig::LANGUAGE, assemblyscript::LANGUAGE, python::LANGUAGE];
 
 /// Builds the guests of the named languages, or of all if none is named.
 pub fn build(names: &[&str]) -> Result<()> {

@@ -1,0 +1,1384 @@
+// The APEX services of ARINC 653, for wasm653 partitions in AssemblyScript.
+//
+// A service gives its return code, alone or as the `code` of its outputs. `check` and `unwrap`
+// end the process with an application error on any code but `NoError`.
+//
+// Generated from apex.wit by `cargo xtask bindings`. Do not edit.
+
+/** Lengths of time, in the nanoseconds of a `SystemTime`. */
+export const MICROSECOND: SystemTime = 1_000;
+export const MILLISECOND: SystemTime = 1_000_000;
+export const SECOND: SystemTime = 1_000_000_000;
+
+/** What a process or the error handler runs. */
+export type EntryPoint = () => void;
+
+/** The outcome of a service whose output exists only on success. */
+export class Result<T> {
+  constructor(
+    private value: T,
+    public code: ReturnCode,
+  ) {}
+
+  /** Gives the output, after `check` has passed the code. */
+  unwrap(): T {
+    check(this.code);
+    return this.value;
+  }
+}
+
+/** Ends the process with an application error, unless the code is `NoError`. */
+export function check(code: ReturnCode): void {
+  if (code != ReturnCode.NoError) throw new Error("an APEX service gave " + codeName(code));
+}
+
+const MAX_NAME_LENGTH = 32;
+
+function storeName(at: usize, name: Name): void {
+  const bytes = String.UTF8.encode(name);
+  memory.copy(at, changetype<usize>(bytes), min(bytes.byteLength, MAX_NAME_LENGTH));
+}
+
+function loadName(at: usize): Name {
+  return String.UTF8.decodeUnsafe(at, MAX_NAME_LENGTH, true);
+}
+
+function loadMessage(at: usize): Message {
+  const message = new ArrayBuffer(load<i32>(at));
+  memory.copy(changetype<usize>(message), at + 4, message.byteLength);
+  return message;
+}
+
+/** A function value is an object: a table index, and an environment that is always null. */
+function loadEntryPoint(at: usize): EntryPoint {
+  const entryPoint = __new(8, idof<EntryPoint>());
+  store<u64>(entryPoint, load<u32>(at));
+  return changetype<EntryPoint>(entryPoint);
+}
+
+const CODE_NAMES: StaticArray<string> = [
+  "NO_ERROR",
+  "NO_ACTION",
+  "NOT_AVAILABLE",
+  "INVALID_PARAM",
+  "INVALID_CONFIG",
+  "INVALID_MODE",
+  "TIMED_OUT",
+];
+
+/** The standard's name for a return code. */
+export function codeName(code: ReturnCode): string {
+  return CODE_NAMES[code];
+}
+
+// Types that several groups of services share
+
+/** Nanoseconds of module time. Every negative value means an infinite time. */
+export type SystemTime = i64;
+export const INFINITE_TIME_VALUE: SystemTime = -1;
+
+/** 1 to 239. A larger number is more urgent. */
+export type Priority = i32;
+export const MIN_PRIORITY_VALUE: Priority = 1;
+export const MAX_PRIORITY_VALUE: Priority = 239;
+
+/** How many times preemption is locked: 0 to 16. */
+export type LockLevel = i32;
+export const MAX_LOCK_LEVEL: LockLevel = 16;
+
+/** A processor core. There is one, core 0; -1 means no preference. */
+export type ProcessorCoreId = i32;
+export const CORE_AFFINITY_NO_PREFERENCE: ProcessorCoreId = -1;
+
+/** A process. The initialisation process is -1, and 0 is no process. */
+export type ProcessId = i64;
+export const NULL_PROCESS_ID: ProcessId = 0;
+export const MAIN_PROCESS_ID: ProcessId = -1;
+
+/**
+ * In a core module, the table index of a function with no parameters and no results.
+ * In a component, the number that its `RunProcess` export is given.
+ */
+export type SystemAddress = u32;
+
+/** Bytes of stack. */
+export type StackSize = u32;
+
+/** Bytes in a message. */
+export type MessageSize = i32;
+
+/** A number of messages. */
+export type MessageRange = i32;
+
+/** A number of waiting processes. */
+export type WaitingRange = i32;
+
+/** At most 32 bytes. It ends at a NUL, and ASCII case and trailing spaces do not count. */
+export type Name = string;
+
+/** The bytes of a message. */
+export type Message = ArrayBuffer;
+
+/** How a service ended. */
+export enum ReturnCode {
+  NoError,
+  NoAction,
+  NotAvailable,
+  InvalidParam,
+  InvalidConfig,
+  InvalidMode,
+  TimedOut,
+}
+
+/** The order in which waiting processes are served. */
+export enum QueuingDiscipline {
+  Fifo,
+  Priority,
+}
+
+/** Whether a port sends or receives. */
+export enum PortDirection {
+  Source,
+  Destination,
+}
+
+// Partition management
+
+/** The identifier that the configuration gives a partition. */
+export type PartitionId = i32;
+
+/** A number of processor cores. */
+export type NumCores = u32;
+
+/** What a partition is doing. */
+export enum OperatingMode {
+  Idle,
+  ColdStart,
+  WarmStart,
+  Normal,
+}
+
+/** Why a partition last started. */
+export enum StartCondition {
+  NormalStart,
+  PartitionRestart,
+  HmModuleRestart,
+  HmPartitionRestart,
+}
+
+/** The state of a partition. */
+export class PartitionStatus {
+  period: SystemTime;
+  duration: SystemTime;
+  identifier: PartitionId;
+  lockLevel: LockLevel;
+  operatingMode: OperatingMode;
+  startCondition: StartCondition;
+  numAssignedCores: NumCores;
+}
+
+/** Gives the state of the caller's partition. */
+export function getPartitionStatus(): PartitionStatus {
+  const frame = new ArrayBuffer(48);
+  const at = changetype<usize>(frame);
+  GET_PARTITION_STATUS(at, at + 40);
+  return {
+    period: load<SystemTime>(at),
+    duration: load<SystemTime>(at + 8),
+    identifier: load<PartitionId>(at + 16),
+    lockLevel: load<LockLevel>(at + 20),
+    operatingMode: load<OperatingMode>(at + 24),
+    startCondition: load<StartCondition>(at + 28),
+    numAssignedCores: load<NumCores>(at + 32),
+  };
+}
+
+/** Ends initialisation, restarts the partition or shuts it down. Returns only on failure. */
+export function setPartitionMode(operatingMode: OperatingMode): ReturnCode {
+  const frame = new ArrayBuffer(4);
+  const at = changetype<usize>(frame);
+  SET_PARTITION_MODE(operatingMode, at);
+  return load<ReturnCode>(at);
+}
+
+// Process management
+
+/** A process's place in the order of creation, from 1. */
+export type ProcessIndex = i32;
+
+/** How serious a missed deadline is. Only the error handler gives it a meaning. */
+export enum Deadline {
+  Soft,
+  Hard,
+}
+
+/** What a process is doing. */
+export enum ProcessState {
+  Dormant,
+  Ready,
+  Running,
+  Waiting,
+  Faulted,
+}
+
+/** What a process is created with. An infinite period makes it aperiodic. */
+export class ProcessAttribute {
+  period: SystemTime;
+  timeCapacity: SystemTime;
+  entryPoint!: EntryPoint;
+  stackSize: StackSize;
+  basePriority: Priority;
+  deadline: Deadline;
+  name!: Name;
+}
+
+/** The state of a process. */
+export class ProcessStatus {
+  deadlineTime: SystemTime;
+  currentPriority: Priority;
+  processState: ProcessState;
+  attributes!: ProcessAttribute;
+}
+
+/** Finds a process by name. */
+export function getProcessId(processName: Name): Result<ProcessId> {
+  const frame = new ArrayBuffer(16);
+  const at = changetype<usize>(frame);
+  GET_PROCESS_ID(String.UTF8.encode(processName, true), at, at + 8);
+  return new Result<ProcessId>(load<ProcessId>(at), load<ReturnCode>(at + 8));
+}
+
+/** Gives the state of a process. */
+export function getProcessStatus(processId: ProcessId): Result<ProcessStatus> {
+  const frame = new ArrayBuffer(88);
+  const at = changetype<usize>(frame);
+  GET_PROCESS_STATUS(processId, at, at + 80);
+  return new Result<ProcessStatus>({
+    deadlineTime: load<SystemTime>(at),
+    currentPriority: load<Priority>(at + 8),
+    processState: load<ProcessState>(at + 12),
+    attributes: {
+      period: load<SystemTime>(at + 16),
+      timeCapacity: load<SystemTime>(at + 24),
+      entryPoint: loadEntryPoint(at + 32),
+      stackSize: load<StackSize>(at + 36),
+      basePriority: load<Priority>(at + 40),
+      deadline: load<Deadline>(at + 44),
+      name: loadName(at + 48),
+    },
+  }, load<ReturnCode>(at + 80));
+}
+
+/** Creates a dormant process. */
+export function createProcess(attributes: ProcessAttribute): Result<ProcessId> {
+  const frame = new ArrayBuffer(80);
+  const at = changetype<usize>(frame);
+  store<SystemTime>(at, attributes.period);
+  store<SystemTime>(at + 8, attributes.timeCapacity);
+  store<SystemAddress>(at + 16, attributes.entryPoint.index);
+  store<StackSize>(at + 20, attributes.stackSize);
+  store<Priority>(at + 24, attributes.basePriority);
+  store<Deadline>(at + 28, attributes.deadline);
+  storeName(at + 32, attributes.name);
+  CREATE_PROCESS(at, at + 64, at + 72);
+  return new Result<ProcessId>(load<ProcessId>(at + 64), load<ReturnCode>(at + 72));
+}
+
+/** Changes the current priority of a process. */
+export function setPriority(processId: ProcessId, priority: Priority): ReturnCode {
+  const frame = new ArrayBuffer(4);
+  const at = changetype<usize>(frame);
+  SET_PRIORITY(processId, priority, at);
+  return load<ReturnCode>(at);
+}
+
+/** Suspends the caller until it is resumed or the time-out expires. */
+export function suspendSelf(timeOut: SystemTime): ReturnCode {
+  const frame = new ArrayBuffer(4);
+  const at = changetype<usize>(frame);
+  SUSPEND_SELF(timeOut, at);
+  return load<ReturnCode>(at);
+}
+
+/** Suspends another aperiodic process. */
+export function suspend(processId: ProcessId): ReturnCode {
+  const frame = new ArrayBuffer(4);
+  const at = changetype<usize>(frame);
+  SUSPEND(processId, at);
+  return load<ReturnCode>(at);
+}
+
+/** Ends the suspension of a process. */
+export function resume(processId: ProcessId): ReturnCode {
+  const frame = new ArrayBuffer(4);
+  const at = changetype<usize>(frame);
+  RESUME(processId, at);
+  return load<ReturnCode>(at);
+}
+
+/** Makes the caller dormant. Does not return. */
+export function stopSelf(): void {
+  STOP_SELF();
+}
+
+/** Makes another process dormant. */
+export function stop(processId: ProcessId): ReturnCode {
+  const frame = new ArrayBuffer(4);
+  const at = changetype<usize>(frame);
+  STOP(processId, at);
+  return load<ReturnCode>(at);
+}
+
+/** Starts a dormant process from its entry point. */
+export function start(processId: ProcessId): ReturnCode {
+  const frame = new ArrayBuffer(4);
+  const at = changetype<usize>(frame);
+  START(processId, at);
+  return load<ReturnCode>(at);
+}
+
+/** Starts a dormant process after a delay. */
+export function delayedStart(processId: ProcessId, delayTime: SystemTime): ReturnCode {
+  const frame = new ArrayBuffer(4);
+  const at = changetype<usize>(frame);
+  DELAYED_START(processId, delayTime, at);
+  return load<ReturnCode>(at);
+}
+
+/** What `lockPreemption` gives. */
+export class LockPreemptionResult {
+  lockLevel: LockLevel;
+  code: ReturnCode;
+}
+
+/** Holds off the partition's other processes, and gives the lock level. */
+export function lockPreemption(): LockPreemptionResult {
+  const frame = new ArrayBuffer(8);
+  const at = changetype<usize>(frame);
+  LOCK_PREEMPTION(at, at + 4);
+  return {
+    lockLevel: load<LockLevel>(at),
+    code: load<ReturnCode>(at + 4),
+  };
+}
+
+/** What `unlockPreemption` gives. */
+export class UnlockPreemptionResult {
+  lockLevel: LockLevel;
+  code: ReturnCode;
+}
+
+/** Undoes one `lockPreemption`, and gives the lock level. */
+export function unlockPreemption(): UnlockPreemptionResult {
+  const frame = new ArrayBuffer(8);
+  const at = changetype<usize>(frame);
+  UNLOCK_PREEMPTION(at, at + 4);
+  return {
+    lockLevel: load<LockLevel>(at),
+    code: load<ReturnCode>(at + 4),
+  };
+}
+
+/** Gives the caller's id. */
+export function getMyId(): Result<ProcessId> {
+  const frame = new ArrayBuffer(16);
+  const at = changetype<usize>(frame);
+  GET_MY_ID(at, at + 8);
+  return new Result<ProcessId>(load<ProcessId>(at), load<ReturnCode>(at + 8));
+}
+
+/** Gives the caller's index. */
+export function getMyIndex(): Result<ProcessIndex> {
+  const frame = new ArrayBuffer(8);
+  const at = changetype<usize>(frame);
+  GET_MY_INDEX(at, at + 4);
+  return new Result<ProcessIndex>(load<ProcessIndex>(at), load<ReturnCode>(at + 4));
+}
+
+/** Binds a process to a core. */
+export function initializeProcessCoreAffinity(processId: ProcessId, processorCoreId: ProcessorCoreId): ReturnCode {
+  const frame = new ArrayBuffer(4);
+  const at = changetype<usize>(frame);
+  INITIALIZE_PROCESS_CORE_AFFINITY(processId, processorCoreId, at);
+  return load<ReturnCode>(at);
+}
+
+/** Gives the core that the caller runs on. */
+export function getMyProcessorCoreId(): ProcessorCoreId {
+  const frame = new ArrayBuffer(8);
+  const at = changetype<usize>(frame);
+  GET_MY_PROCESSOR_CORE_ID(at, at + 4);
+  return load<ProcessorCoreId>(at);
+}
+
+// Time management
+
+/** Waits for a delay. A delay of 0 gives way to processes of the same priority. */
+export function timedWait(delayTime: SystemTime): ReturnCode {
+  const frame = new ArrayBuffer(4);
+  const at = changetype<usize>(frame);
+  TIMED_WAIT(delayTime, at);
+  return load<ReturnCode>(at);
+}
+
+/** Waits for the caller's next release point. */
+export function periodicWait(): ReturnCode {
+  const frame = new ArrayBuffer(4);
+  const at = changetype<usize>(frame);
+  PERIODIC_WAIT(at);
+  return load<ReturnCode>(at);
+}
+
+/** Gives the module time. */
+export function getTime(): SystemTime {
+  const frame = new ArrayBuffer(16);
+  const at = changetype<usize>(frame);
+  GET_TIME(at, at + 8);
+  return load<SystemTime>(at);
+}
+
+/** Moves the caller's deadline to the present time plus a budget. */
+export function replenish(budgetTime: SystemTime): ReturnCode {
+  const frame = new ArrayBuffer(4);
+  const at = changetype<usize>(frame);
+  REPLENISH(budgetTime, at);
+  return load<ReturnCode>(at);
+}
+
+// Sampling ports: the latest message from another partition
+
+/** A sampling port. */
+export type SamplingPortId = i64;
+export const NULL_SAMPLING_PORT_ID: SamplingPortId = 0;
+
+/** Whether a message is younger than the port's refresh period. */
+export enum Validity {
+  Invalid,
+  Valid,
+}
+
+/** The state of a sampling port. */
+export class SamplingPortStatus {
+  refreshPeriod: SystemTime;
+  maxMessageSize: MessageSize;
+  portDirection: PortDirection;
+  lastMsgValidity: Validity;
+}
+
+/** Creates a sampling port that the configuration gives this partition. */
+export function createSamplingPort(samplingPortName: Name, maxMessageSize: MessageSize, portDirection: PortDirection, refreshPeriod: SystemTime): Result<SamplingPortId> {
+  const frame = new ArrayBuffer(16);
+  const at = changetype<usize>(frame);
+  CREATE_SAMPLING_PORT(String.UTF8.encode(samplingPortName, true), maxMessageSize, portDirection, refreshPeriod, at, at + 8);
+  return new Result<SamplingPortId>(load<SamplingPortId>(at), load<ReturnCode>(at + 8));
+}
+
+/** Replaces the message at every destination. */
+export function writeSamplingMessage(samplingPortId: SamplingPortId, message: Message): ReturnCode {
+  const frame = new ArrayBuffer(4);
+  const at = changetype<usize>(frame);
+  WRITE_SAMPLING_MESSAGE(samplingPortId, message, message.byteLength, at);
+  return load<ReturnCode>(at);
+}
+
+/** What `readSamplingMessage` gives. */
+export class ReadSamplingMessageResult {
+  length: MessageSize;
+  validity: Validity;
+  code: ReturnCode;
+}
+
+/** Copies the latest message, and leaves it in place. */
+export function readSamplingMessage(samplingPortId: SamplingPortId, room: ArrayBuffer): ReadSamplingMessageResult {
+  const frame = new ArrayBuffer(8);
+  const at = changetype<usize>(frame);
+  READ_SAMPLING_MESSAGE(samplingPortId, room, room.byteLength, at);
+  return {
+    length: load<MessageSize>(at),
+    validity: <i32>load<u8>(at + 4),
+    code: <i32>load<u8>(at + 5),
+  };
+}
+
+/** Finds a created sampling port by name. */
+export function getSamplingPortId(samplingPortName: Name): Result<SamplingPortId> {
+  const frame = new ArrayBuffer(16);
+  const at = changetype<usize>(frame);
+  GET_SAMPLING_PORT_ID(String.UTF8.encode(samplingPortName, true), at, at + 8);
+  return new Result<SamplingPortId>(load<SamplingPortId>(at), load<ReturnCode>(at + 8));
+}
+
+/** Gives the state of a sampling port. */
+export function getSamplingPortStatus(samplingPortId: SamplingPortId): Result<SamplingPortStatus> {
+  const frame = new ArrayBuffer(32);
+  const at = changetype<usize>(frame);
+  GET_SAMPLING_PORT_STATUS(samplingPortId, at, at + 24);
+  return new Result<SamplingPortStatus>({
+    refreshPeriod: load<SystemTime>(at),
+    maxMessageSize: load<MessageSize>(at + 8),
+    portDirection: load<PortDirection>(at + 12),
+    lastMsgValidity: load<Validity>(at + 16),
+  }, load<ReturnCode>(at + 24));
+}
+
+// Queuing ports: every message from another partition, in order
+
+/** A queuing port. */
+export type QueuingPortId = i64;
+export const NULL_QUEUING_PORT_ID: QueuingPortId = 0;
+
+/** The state of a queuing port. */
+export class QueuingPortStatus {
+  nbMessage: MessageRange;
+  maxNbMessage: MessageRange;
+  maxMessageSize: MessageSize;
+  portDirection: PortDirection;
+  waitingProcesses: WaitingRange;
+}
+
+/** Creates a queuing port that the configuration gives this partition. */
+export function createQueuingPort(queuingPortName: Name, maxMessageSize: MessageSize, maxNbMessage: MessageRange, portDirection: PortDirection, queuingDiscipline: QueuingDiscipline): Result<QueuingPortId> {
+  const frame = new ArrayBuffer(16);
+  const at = changetype<usize>(frame);
+  CREATE_QUEUING_PORT(String.UTF8.encode(queuingPortName, true), maxMessageSize, maxNbMessage, portDirection, queuingDiscipline, at, at + 8);
+  return new Result<QueuingPortId>(load<QueuingPortId>(at), load<ReturnCode>(at + 8));
+}
+
+/** Appends a message, waiting for room until the time-out. */
+export function sendQueuingMessage(queuingPortId: QueuingPortId, message: Message, timeOut: SystemTime): ReturnCode {
+  const frame = new ArrayBuffer(4);
+  const at = changetype<usize>(frame);
+  SEND_QUEUING_MESSAGE(queuingPortId, message, message.byteLength, timeOut, at);
+  return load<ReturnCode>(at);
+}
+
+/** What `receiveQueuingMessage` gives. */
+export class ReceiveQueuingMessageResult {
+  length: MessageSize;
+  code: ReturnCode;
+}
+
+/**
+ * Removes the oldest message, waiting for one until the time-out. A message that comes with
+ * `InvalidConfig` is the first since the channel dropped some.
+ */
+export function receiveQueuingMessage(queuingPortId: QueuingPortId, timeOut: SystemTime, room: ArrayBuffer): ReceiveQueuingMessageResult {
+  const frame = new ArrayBuffer(8);
+  const at = changetype<usize>(frame);
+  RECEIVE_QUEUING_MESSAGE(queuingPortId, timeOut, room, room.byteLength, at);
+  return {
+    length: load<MessageSize>(at),
+    code: <i32>load<u8>(at + 4),
+  };
+}
+
+/** Finds a created queuing port by name. */
+export function getQueuingPortId(queuingPortName: Name): Result<QueuingPortId> {
+  const frame = new ArrayBuffer(16);
+  const at = changetype<usize>(frame);
+  GET_QUEUING_PORT_ID(String.UTF8.encode(queuingPortName, true), at, at + 8);
+  return new Result<QueuingPortId>(load<QueuingPortId>(at), load<ReturnCode>(at + 8));
+}
+
+/** Gives the state of a queuing port. */
+export function getQueuingPortStatus(queuingPortId: QueuingPortId): Result<QueuingPortStatus> {
+  const frame = new ArrayBuffer(24);
+  const at = changetype<usize>(frame);
+  GET_QUEUING_PORT_STATUS(queuingPortId, at, at + 20);
+  return new Result<QueuingPortStatus>({
+    nbMessage: load<MessageRange>(at),
+    maxNbMessage: load<MessageRange>(at + 4),
+    maxMessageSize: load<MessageSize>(at + 8),
+    portDirection: load<PortDirection>(at + 12),
+    waitingProcesses: load<WaitingRange>(at + 16),
+  }, load<ReturnCode>(at + 20));
+}
+
+/** Discards the messages at a destination port. */
+export function clearQueuingPort(queuingPortId: QueuingPortId): ReturnCode {
+  const frame = new ArrayBuffer(4);
+  const at = changetype<usize>(frame);
+  CLEAR_QUEUING_PORT(queuingPortId, at);
+  return load<ReturnCode>(at);
+}
+
+// Buffers: queues of messages inside a partition
+
+/** A buffer. */
+export type BufferId = i64;
+export const NULL_BUFFER_ID: BufferId = 0;
+
+/** The state of a buffer. */
+export class BufferStatus {
+  nbMessage: MessageRange;
+  maxNbMessage: MessageRange;
+  maxMessageSize: MessageSize;
+  waitingProcesses: WaitingRange;
+}
+
+/** Creates an empty buffer. */
+export function createBuffer(bufferName: Name, maxMessageSize: MessageSize, maxNbMessage: MessageRange, queuingDiscipline: QueuingDiscipline): Result<BufferId> {
+  const frame = new ArrayBuffer(16);
+  const at = changetype<usize>(frame);
+  CREATE_BUFFER(String.UTF8.encode(bufferName, true), maxMessageSize, maxNbMessage, queuingDiscipline, at, at + 8);
+  return new Result<BufferId>(load<BufferId>(at), load<ReturnCode>(at + 8));
+}
+
+/** Appends a message, waiting for room until the time-out. */
+export function sendBuffer(bufferId: BufferId, message: Message, timeOut: SystemTime): ReturnCode {
+  const frame = new ArrayBuffer(4);
+  const at = changetype<usize>(frame);
+  SEND_BUFFER(bufferId, message, message.byteLength, timeOut, at);
+  return load<ReturnCode>(at);
+}
+
+/** What `receiveBuffer` gives. */
+export class ReceiveBufferResult {
+  length: MessageSize;
+  code: ReturnCode;
+}
+
+/** Removes the oldest message, waiting for one until the time-out. */
+export function receiveBuffer(bufferId: BufferId, timeOut: SystemTime, room: ArrayBuffer): ReceiveBufferResult {
+  const frame = new ArrayBuffer(8);
+  const at = changetype<usize>(frame);
+  RECEIVE_BUFFER(bufferId, timeOut, room, room.byteLength, at);
+  return {
+    length: load<MessageSize>(at),
+    code: <i32>load<u8>(at + 4),
+  };
+}
+
+/** Finds a buffer by name. */
+export function getBufferId(bufferName: Name): Result<BufferId> {
+  const frame = new ArrayBuffer(16);
+  const at = changetype<usize>(frame);
+  GET_BUFFER_ID(String.UTF8.encode(bufferName, true), at, at + 8);
+  return new Result<BufferId>(load<BufferId>(at), load<ReturnCode>(at + 8));
+}
+
+/** Gives the state of a buffer. */
+export function getBufferStatus(bufferId: BufferId): Result<BufferStatus> {
+  const frame = new ArrayBuffer(20);
+  const at = changetype<usize>(frame);
+  GET_BUFFER_STATUS(bufferId, at, at + 16);
+  return new Result<BufferStatus>({
+    nbMessage: load<MessageRange>(at),
+    maxNbMessage: load<MessageRange>(at + 4),
+    maxMessageSize: load<MessageSize>(at + 8),
+    waitingProcesses: load<WaitingRange>(at + 12),
+  }, load<ReturnCode>(at + 16));
+}
+
+// Blackboards: the latest message inside a partition
+
+/** A blackboard. */
+export type BlackboardId = i64;
+export const NULL_BLACKBOARD_ID: BlackboardId = 0;
+
+/** Whether a blackboard holds a message. */
+export enum EmptyIndicator {
+  Empty,
+  Occupied,
+}
+
+/** The state of a blackboard. */
+export class BlackboardStatus {
+  emptyIndicator: EmptyIndicator;
+  maxMessageSize: MessageSize;
+  waitingProcesses: WaitingRange;
+}
+
+/** Creates an empty blackboard. */
+export function createBlackboard(blackboardName: Name, maxMessageSize: MessageSize): Result<BlackboardId> {
+  const frame = new ArrayBuffer(16);
+  const at = changetype<usize>(frame);
+  CREATE_BLACKBOARD(String.UTF8.encode(blackboardName, true), maxMessageSize, at, at + 8);
+  return new Result<BlackboardId>(load<BlackboardId>(at), load<ReturnCode>(at + 8));
+}
+
+/** Replaces the message, and wakes every waiting reader. */
+export function displayBlackboard(blackboardId: BlackboardId, message: Message): ReturnCode {
+  const frame = new ArrayBuffer(4);
+  const at = changetype<usize>(frame);
+  DISPLAY_BLACKBOARD(blackboardId, message, message.byteLength, at);
+  return load<ReturnCode>(at);
+}
+
+/** What `readBlackboard` gives. */
+export class ReadBlackboardResult {
+  length: MessageSize;
+  code: ReturnCode;
+}
+
+/** Copies the message, waiting for one until the time-out. */
+export function readBlackboard(blackboardId: BlackboardId, timeOut: SystemTime, room: ArrayBuffer): ReadBlackboardResult {
+  const frame = new ArrayBuffer(8);
+  const at = changetype<usize>(frame);
+  READ_BLACKBOARD(blackboardId, timeOut, room, room.byteLength, at);
+  return {
+    length: load<MessageSize>(at),
+    code: <i32>load<u8>(at + 4),
+  };
+}
+
+/** Empties a blackboard. */
+export function clearBlackboard(blackboardId: BlackboardId): ReturnCode {
+  const frame = new ArrayBuffer(4);
+  const at = changetype<usize>(frame);
+  CLEAR_BLACKBOARD(blackboardId, at);
+  return load<ReturnCode>(at);
+}
+
+/** Finds a blackboard by name. */
+export function getBlackboardId(blackboardName: Name): Result<BlackboardId> {
+  const frame = new ArrayBuffer(16);
+  const at = changetype<usize>(frame);
+  GET_BLACKBOARD_ID(String.UTF8.encode(blackboardName, true), at, at + 8);
+  return new Result<BlackboardId>(load<BlackboardId>(at), load<ReturnCode>(at + 8));
+}
+
+/** Gives the state of a blackboard. */
+export function getBlackboardStatus(blackboardId: BlackboardId): Result<BlackboardStatus> {
+  const frame = new ArrayBuffer(16);
+  const at = changetype<usize>(frame);
+  GET_BLACKBOARD_STATUS(blackboardId, at, at + 12);
+  return new Result<BlackboardStatus>({
+    emptyIndicator: load<EmptyIndicator>(at),
+    maxMessageSize: load<MessageSize>(at + 4),
+    waitingProcesses: load<WaitingRange>(at + 8),
+  }, load<ReturnCode>(at + 12));
+}
+
+// Counting semaphores
+
+/** A semaphore. */
+export type SemaphoreId = i64;
+export const NULL_SEMAPHORE_ID: SemaphoreId = 0;
+
+/** 0 to 32767. */
+export type SemaphoreValue = i32;
+export const MAX_SEMAPHORE_VALUE: SemaphoreValue = 32767;
+
+/** The state of a semaphore. */
+export class SemaphoreStatus {
+  currentValue: SemaphoreValue;
+  maximumValue: SemaphoreValue;
+  waitingProcesses: WaitingRange;
+}
+
+/** Creates a semaphore. */
+export function createSemaphore(semaphoreName: Name, currentValue: SemaphoreValue, maximumValue: SemaphoreValue, queuingDiscipline: QueuingDiscipline): Result<SemaphoreId> {
+  const frame = new ArrayBuffer(16);
+  const at = changetype<usize>(frame);
+  CREATE_SEMAPHORE(String.UTF8.encode(semaphoreName, true), currentValue, maximumValue, queuingDiscipline, at, at + 8);
+  return new Result<SemaphoreId>(load<SemaphoreId>(at), load<ReturnCode>(at + 8));
+}
+
+/** Takes one from the value, waiting until the time-out while it is 0. */
+export function waitSemaphore(semaphoreId: SemaphoreId, timeOut: SystemTime): ReturnCode {
+  const frame = new ArrayBuffer(4);
+  const at = changetype<usize>(frame);
+  WAIT_SEMAPHORE(semaphoreId, timeOut, at);
+  return load<ReturnCode>(at);
+}
+
+/** Wakes the first waiter, or adds one to the value. */
+export function signalSemaphore(semaphoreId: SemaphoreId): ReturnCode {
+  const frame = new ArrayBuffer(4);
+  const at = changetype<usize>(frame);
+  SIGNAL_SEMAPHORE(semaphoreId, at);
+  return load<ReturnCode>(at);
+}
+
+/** Finds a semaphore by name. */
+export function getSemaphoreId(semaphoreName: Name): Result<SemaphoreId> {
+  const frame = new ArrayBuffer(16);
+  const at = changetype<usize>(frame);
+  GET_SEMAPHORE_ID(String.UTF8.encode(semaphoreName, true), at, at + 8);
+  return new Result<SemaphoreId>(load<SemaphoreId>(at), load<ReturnCode>(at + 8));
+}
+
+/** Gives the state of a semaphore. */
+export function getSemaphoreStatus(semaphoreId: SemaphoreId): Result<SemaphoreStatus> {
+  const frame = new ArrayBuffer(16);
+  const at = changetype<usize>(frame);
+  GET_SEMAPHORE_STATUS(semaphoreId, at, at + 12);
+  return new Result<SemaphoreStatus>({
+    currentValue: load<SemaphoreValue>(at),
+    maximumValue: load<SemaphoreValue>(at + 4),
+    waitingProcesses: load<WaitingRange>(at + 8),
+  }, load<ReturnCode>(at + 12));
+}
+
+// Events
+
+/** An event. */
+export type EventId = i64;
+export const NULL_EVENT_ID: EventId = 0;
+
+/** Whether an event is set. */
+export enum EventState {
+  Down,
+  Up,
+}
+
+/** The state of an event. */
+export class EventStatus {
+  eventState: EventState;
+  waitingProcesses: WaitingRange;
+}
+
+/** Creates an event that is down. */
+export function createEvent(eventName: Name): Result<EventId> {
+  const frame = new ArrayBuffer(16);
+  const at = changetype<usize>(frame);
+  CREATE_EVENT(String.UTF8.encode(eventName, true), at, at + 8);
+  return new Result<EventId>(load<EventId>(at), load<ReturnCode>(at + 8));
+}
+
+/** Puts an event up, and wakes every waiter. */
+export function setEvent(eventId: EventId): ReturnCode {
+  const frame = new ArrayBuffer(4);
+  const at = changetype<usize>(frame);
+  SET_EVENT(eventId, at);
+  return load<ReturnCode>(at);
+}
+
+/** Puts an event down. */
+export function resetEvent(eventId: EventId): ReturnCode {
+  const frame = new ArrayBuffer(4);
+  const at = changetype<usize>(frame);
+  RESET_EVENT(eventId, at);
+  return load<ReturnCode>(at);
+}
+
+/** Waits until the time-out for an event to be up. */
+export function waitEvent(eventId: EventId, timeOut: SystemTime): ReturnCode {
+  const frame = new ArrayBuffer(4);
+  const at = changetype<usize>(frame);
+  WAIT_EVENT(eventId, timeOut, at);
+  return load<ReturnCode>(at);
+}
+
+/** Finds an event by name. */
+export function getEventId(eventName: Name): Result<EventId> {
+  const frame = new ArrayBuffer(16);
+  const at = changetype<usize>(frame);
+  GET_EVENT_ID(String.UTF8.encode(eventName, true), at, at + 8);
+  return new Result<EventId>(load<EventId>(at), load<ReturnCode>(at + 8));
+}
+
+/** Gives the state of an event. */
+export function getEventStatus(eventId: EventId): Result<EventStatus> {
+  const frame = new ArrayBuffer(12);
+  const at = changetype<usize>(frame);
+  GET_EVENT_STATUS(eventId, at, at + 8);
+  return new Result<EventStatus>({
+    eventState: load<EventState>(at),
+    waitingProcesses: load<WaitingRange>(at + 4),
+  }, load<ReturnCode>(at + 8));
+}
+
+// Recursive mutexes with a priority ceiling
+
+/** A mutex. -2 is no mutex, and -3 is the preemption lock. */
+export type MutexId = i64;
+export const NULL_MUTEX_ID: MutexId = 0;
+export const NO_MUTEX_OWNED: MutexId = -2;
+export const PREEMPTION_LOCK_MUTEX: MutexId = -3;
+
+/** How many times the owner has acquired a mutex: 0 to 16. */
+export type LockCount = i32;
+
+/** Whether a mutex has an owner. */
+export enum MutexState {
+  Available,
+  Owned,
+}
+
+/** The state of a mutex. */
+export class MutexStatus {
+  mutexOwner: ProcessId;
+  mutexState: MutexState;
+  mutexPriority: Priority;
+  lockCount: LockCount;
+  waitingProcesses: WaitingRange;
+}
+
+/** Creates an available mutex. */
+export function createMutex(mutexName: Name, mutexPriority: Priority, queuingDiscipline: QueuingDiscipline): Result<MutexId> {
+  const frame = new ArrayBuffer(16);
+  const at = changetype<usize>(frame);
+  CREATE_MUTEX(String.UTF8.encode(mutexName, true), mutexPriority, queuingDiscipline, at, at + 8);
+  return new Result<MutexId>(load<MutexId>(at), load<ReturnCode>(at + 8));
+}
+
+/** Takes a mutex and its priority, waiting until the time-out while another process owns it. */
+export function acquireMutex(mutexId: MutexId, timeOut: SystemTime): ReturnCode {
+  const frame = new ArrayBuffer(4);
+  const at = changetype<usize>(frame);
+  ACQUIRE_MUTEX(mutexId, timeOut, at);
+  return load<ReturnCode>(at);
+}
+
+/** Undoes one `acquireMutex`. */
+export function releaseMutex(mutexId: MutexId): ReturnCode {
+  const frame = new ArrayBuffer(4);
+  const at = changetype<usize>(frame);
+  RELEASE_MUTEX(mutexId, at);
+  return load<ReturnCode>(at);
+}
+
+/** Frees a mutex on behalf of its owner. */
+export function resetMutex(mutexId: MutexId, processId: ProcessId): ReturnCode {
+  const frame = new ArrayBuffer(4);
+  const at = changetype<usize>(frame);
+  RESET_MUTEX(mutexId, processId, at);
+  return load<ReturnCode>(at);
+}
+
+/** Finds a mutex by name. */
+export function getMutexId(mutexName: Name): Result<MutexId> {
+  const frame = new ArrayBuffer(16);
+  const at = changetype<usize>(frame);
+  GET_MUTEX_ID(String.UTF8.encode(mutexName, true), at, at + 8);
+  return new Result<MutexId>(load<MutexId>(at), load<ReturnCode>(at + 8));
+}
+
+/** Gives the state of a mutex. */
+export function getMutexStatus(mutexId: MutexId): Result<MutexStatus> {
+  const frame = new ArrayBuffer(32);
+  const at = changetype<usize>(frame);
+  GET_MUTEX_STATUS(mutexId, at, at + 24);
+  return new Result<MutexStatus>({
+    mutexOwner: load<ProcessId>(at),
+    mutexState: load<MutexState>(at + 8),
+    mutexPriority: load<Priority>(at + 12),
+    lockCount: load<LockCount>(at + 16),
+    waitingProcesses: load<WaitingRange>(at + 20),
+  }, load<ReturnCode>(at + 24));
+}
+
+/** Gives the mutex that a process owns. */
+export function getProcessMutexState(processId: ProcessId): Result<MutexId> {
+  const frame = new ArrayBuffer(16);
+  const at = changetype<usize>(frame);
+  GET_PROCESS_MUTEX_STATE(processId, at, at + 8);
+  return new Result<MutexId>(load<MutexId>(at), load<ReturnCode>(at + 8));
+}
+
+// The health monitor
+
+/** What went wrong. */
+export enum ErrorCode {
+  DeadlineMissed,
+  ApplicationError,
+  NumericError,
+  IllegalRequest,
+  StackOverflow,
+  MemoryViolation,
+  HardwareFault,
+  PowerFail,
+}
+
+/** Whether processes on other cores pause while the error handler runs. */
+export enum ErrorHandlerConcurrencyControl {
+  ProcessesPause,
+  ProcessesScheduled,
+}
+
+/** An error that waits for the error handler. Its message has at most 128 bytes. */
+export class ErrorStatus {
+  failedAddress: SystemAddress;
+  failedProcessId: ProcessId;
+  errorCode: ErrorCode;
+  message!: Message;
+}
+
+/** Writes at most 128 bytes to the module's log. */
+export function reportApplicationMessage(message: Message): ReturnCode {
+  const frame = new ArrayBuffer(4);
+  const at = changetype<usize>(frame);
+  REPORT_APPLICATION_MESSAGE(message, message.byteLength, at);
+  return load<ReturnCode>(at);
+}
+
+/** Creates the process that deals with the partition's process-level errors. */
+export function createErrorHandler(entryPoint: EntryPoint, stackSize: StackSize): ReturnCode {
+  const frame = new ArrayBuffer(4);
+  const at = changetype<usize>(frame);
+  CREATE_ERROR_HANDLER(entryPoint.index, stackSize, at);
+  return load<ReturnCode>(at);
+}
+
+/** Removes the oldest pending error. Only the error handler may call it. */
+export function getErrorStatus(): Result<ErrorStatus> {
+  const frame = new ArrayBuffer(160);
+  const at = changetype<usize>(frame);
+  GET_ERROR_STATUS(at, at + 152);
+  return new Result<ErrorStatus>({
+    failedAddress: load<SystemAddress>(at),
+    failedProcessId: load<ProcessId>(at + 8),
+    errorCode: load<ErrorCode>(at + 16),
+    message: loadMessage(at + 20),
+  }, load<ReturnCode>(at + 152));
+}
+
+/** Raises `ApplicationError` for the caller, with a message of at most 128 bytes. */
+export function raiseApplicationError(errorCode: ErrorCode, message: Message): ReturnCode {
+  const frame = new ArrayBuffer(4);
+  const at = changetype<usize>(frame);
+  RAISE_APPLICATION_ERROR(errorCode, message, message.byteLength, at);
+  return load<ReturnCode>(at);
+}
+
+/** Picks the error handler's core. */
+export function configureErrorHandler(concurrencyControl: ErrorHandlerConcurrencyControl, processorCoreId: ProcessorCoreId): ReturnCode {
+  const frame = new ArrayBuffer(4);
+  const at = changetype<usize>(frame);
+  CONFIGURE_ERROR_HANDLER(concurrencyControl, processorCoreId, at);
+  return load<ReturnCode>(at);
+}
+
+// Part 2: multiple module schedules
+
+/** The identifier that the configuration gives a schedule. */
+export type ScheduleId = i64;
+
+/** Which schedule runs, and which is next. */
+export class ScheduleStatus {
+  timeOfLastScheduleSwitch: SystemTime;
+  currentSchedule: ScheduleId;
+  nextSchedule: ScheduleId;
+}
+
+/** Asks for another schedule from the end of the major frame. */
+export function setModuleSchedule(scheduleId: ScheduleId): ReturnCode {
+  const frame = new ArrayBuffer(4);
+  const at = changetype<usize>(frame);
+  SET_MODULE_SCHEDULE(scheduleId, at);
+  return load<ReturnCode>(at);
+}
+
+/** Says which schedule runs, and which is next. */
+export function getModuleScheduleStatus(): ScheduleStatus {
+  const frame = new ArrayBuffer(32);
+  const at = changetype<usize>(frame);
+  GET_MODULE_SCHEDULE_STATUS(at, at + 24);
+  return {
+    timeOfLastScheduleSwitch: load<SystemTime>(at),
+    currentSchedule: load<ScheduleId>(at + 8),
+    nextSchedule: load<ScheduleId>(at + 16),
+  };
+}
+
+/** Finds a schedule by name. */
+export function getModuleScheduleId(scheduleName: Name): Result<ScheduleId> {
+  const frame = new ArrayBuffer(16);
+  const at = changetype<usize>(frame);
+  GET_MODULE_SCHEDULE_ID(String.UTF8.encode(scheduleName, true), at, at + 8);
+  return new Result<ScheduleId>(load<ScheduleId>(at), load<ReturnCode>(at + 8));
+}
+
+// Part 2: sampling port extensions
+
+/** Whether a port holds a message that it has not given out. */
+export enum Updated {
+  EmptyPort,
+  ConsumedMessage,
+  NewMessage,
+}
+
+/** Whether a message is younger than the port's refresh period. */
+export enum Age {
+  Stale,
+  Fresh,
+}
+
+/** The state of a sampling port and of its message. */
+export class SamplingPortCurrentStatus {
+  refreshPeriod: SystemTime;
+  timeStamp: SystemTime;
+  maxMessageSize: MessageSize;
+  portDirection: PortDirection;
+  messageAge: Age;
+  updated: Updated;
+}
+
+/** What `readUpdatedSamplingMessage` gives. */
+export class ReadUpdatedSamplingMessageResult {
+  length: MessageSize;
+  updated: Updated;
+  code: ReturnCode;
+}
+
+/** Copies the latest message if this port has not read it yet. */
+export function readUpdatedSamplingMessage(samplingPortId: SamplingPortId, room: ArrayBuffer): ReadUpdatedSamplingMessageResult {
+  const frame = new ArrayBuffer(8);
+  const at = changetype<usize>(frame);
+  READ_UPDATED_SAMPLING_MESSAGE(samplingPortId, room, room.byteLength, at);
+  return {
+    length: load<MessageSize>(at),
+    updated: <i32>load<u8>(at + 4),
+    code: <i32>load<u8>(at + 5),
+  };
+}
+
+/** What `readSamplingMessageConditional` gives. */
+export class ReadSamplingMessageConditionalResult {
+  length: MessageSize;
+  systemTime: SystemTime;
+  code: ReturnCode;
+}
+
+/** Copies the latest message if it was written after a time, and gives its time stamp. */
+export function readSamplingMessageConditional(samplingPortId: SamplingPortId, refTimeStamp: SystemTime, room: ArrayBuffer): ReadSamplingMessageConditionalResult {
+  const frame = new ArrayBuffer(24);
+  const at = changetype<usize>(frame);
+  READ_SAMPLING_MESSAGE_CONDITIONAL(samplingPortId, refTimeStamp, room, room.byteLength, at);
+  return {
+    length: load<MessageSize>(at),
+    systemTime: load<SystemTime>(at + 8),
+    code: <i32>load<u8>(at + 16),
+  };
+}
+
+/** Gives the state of a sampling port and of its message, and consumes nothing. */
+export function getSamplingPortCurrentStatus(samplingPortId: SamplingPortId): Result<SamplingPortCurrentStatus> {
+  const frame = new ArrayBuffer(40);
+  const at = changetype<usize>(frame);
+  GET_SAMPLING_PORT_CURRENT_STATUS(samplingPortId, at, at + 32);
+  return new Result<SamplingPortCurrentStatus>({
+    refreshPeriod: load<SystemTime>(at),
+    timeStamp: load<SystemTime>(at + 8),
+    maxMessageSize: load<MessageSize>(at + 16),
+    portDirection: load<PortDirection>(at + 20),
+    messageAge: load<Age>(at + 24),
+    updated: load<Updated>(at + 28),
+  }, load<ReturnCode>(at + 32));
+}
+
+// The imports
+
+@external("arinc653:p1@0.1.0", "GET_PARTITION_STATUS")
+declare function GET_PARTITION_STATUS(partitionStatus: usize, returnCode: usize): void;
+
+@external("arinc653:p1@0.1.0", "SET_PARTITION_MODE")
+declare function SET_PARTITION_MODE(operatingMode: OperatingMode, returnCode: usize): void;
+
+@external("arinc653:p1@0.1.0", "GET_PROCESS_ID")
+declare function GET_PROCESS_ID(processName: ArrayBuffer, processId: usize, returnCode: usize): void;
+
+@external("arinc653:p1@0.1.0", "GET_PROCESS_STATUS")
+declare function GET_PROCESS_STATUS(processId: ProcessId, processStatus: usize, returnCode: usize): void;
+
+@external("arinc653:p1@0.1.0", "CREATE_PROCESS")
+declare function CREATE_PROCESS(attributes: usize, processId: usize, returnCode: usize): void;
+
+@external("arinc653:p1@0.1.0", "SET_PRIORITY")
+declare function SET_PRIORITY(processId: ProcessId, priority: Priority, returnCode: usize): void;
+
+@external("arinc653:p1@0.1.0", "SUSPEND_SELF")
+declare function SUSPEND_SELF(timeOut: SystemTime, returnCode: usize): void;
+
+@external("arinc653:p1@0.1.0", "SUSPEND")
+declare function SUSPEND(processId: ProcessId, returnCode: usize): void;
+
+@external("arinc653:p1@0.1.0", "RESUME")
+declare function RESUME(processId: ProcessId, returnCode: usize): void;
+
+@external("arinc653:p1@0.1.0", "STOP_SELF")
+declare function STOP_SELF(): void;
+
+@external("arinc653:p1@0.1.0", "STOP")
+declare function STOP(processId: ProcessId, returnCode: usize): void;
+
+@external("arinc653:p1@0.1.0", "START")
+declare function START(processId: ProcessId, returnCode: usize): void;
+
+@external("arinc653:p1@0.1.0", "DELAYED_START")
+declare function DELAYED_START(processId: ProcessId, delayTime: SystemTime, returnCode: usize): void;
+
+@external("arinc653:p1@0.1.0", "LOCK_PREEMPTION")
+declare function LOCK_PREEMPTION(lockLevel: usize, returnCode: usize): void;
+
+@external("arinc653:p1@0.1.0", "UNLOCK_PREEMPTION")
+declare function UNLOCK_PREEMPTION(lockLevel: usize, returnCode: usize): void;
+
+@external("arinc653:p1@0.1.0", "GET_MY_ID")
+declare function GET_MY_ID(processId: usize, returnCode: usize): void;
+
+@external("arinc653:p1@0.1.0", "GET_MY_INDEX")
+declare function GET_MY_INDEX(processIndex: usize, returnCode: usize): void;
+
+@external("arinc653:p1@0.1.0", "INITIALIZE_PROCESS_CORE_AFFINITY")
+declare function INITIALIZE_PROCESS_CORE_AFFINITY(processId: ProcessId, processorCoreId: ProcessorCoreId, returnCode: usize): void;
+
+@external("arinc653:p1@0.1.0", "GET_MY_PROCESSOR_CORE_ID")
+declare function GET_MY_PROCESSOR_CORE_ID(processorCoreId: usize, returnCode: usize): void;
+
+@external("arinc653:p1@0.1.0", "TIMED_WAIT")
+declare function TIMED_WAIT(delayTime: SystemTime, returnCode: usize): void;
+
+@external("arinc653:p1@0.1.0", "PERIODIC_WAIT")
+declare function PERIODIC_WAIT(returnCode: usize): void;
+
+@external("arinc653:p1@0.1.0", "GET_TIME")
+declare function GET_TIME(systemTime: usize, returnCode: usize): void;
+
+@external("arinc653:p1@0.1.0", "REPLENISH")
+declare function REPLENISH(budgetTime: SystemTime, returnCode: usize): void;
+
+@external("arinc653:p1@0.1.0", "CREATE_SAMPLING_PORT")
+declare function CREATE_SAMPLING_PORT(samplingPortName: ArrayBuffer, maxMessageSize: MessageSize, portDirection: PortDirection, refreshPeriod: SystemTime, samplingPortId: usize, returnCode: usize): void;
+
+@external("arinc653:p1@0.1.0", "WRITE_SAMPLING_MESSAGE")
+declare function WRITE_SAMPLING_MESSAGE(samplingPortId: SamplingPortId, messageAddr: ArrayBuffer, length: MessageSize, returnCode: usize): void;
+
+@external("wasm653:apex/in-place@0.1.0", "read-sampling-message-into")
+declare function READ_SAMPLING_MESSAGE(samplingPortId: SamplingPortId, room: ArrayBuffer, size: i32, results: usize): void;
+
+@external("arinc653:p1@0.1.0", "GET_SAMPLING_PORT_ID")
+declare function GET_SAMPLING_PORT_ID(samplingPortName: ArrayBuffer, samplingPortId: usize, returnCode: usize): void;
+
+@external("arinc653:p1@0.1.0", "GET_SAMPLING_PORT_STATUS")
+declare function GET_SAMPLING_PORT_STATUS(samplingPortId: SamplingPortId, samplingPortStatus: usize, returnCode: usize): void;
+
+@external("arinc653:p1@0.1.0", "CREATE_QUEUING_PORT")
+declare function CREATE_QUEUING_PORT(queuingPortName: ArrayBuffer, maxMessageSize: MessageSize, maxNbMessage: MessageRange, portDirection: PortDirection, queuingDiscipline: QueuingDiscipline, queuingPortId: usize, returnCode: usize): void;
+
+@external("arinc653:p1@0.1.0", "SEND_QUEUING_MESSAGE")
+declare function SEND_QUEUING_MESSAGE(queuingPortId: QueuingPortId, messageAddr: ArrayBuffer, length: MessageSize, timeOut: SystemTime, returnCode: usize): void;
+
+@external("wasm653:apex/in-place@0.1.0", "receive-queuing-message-into")
+declare function RECEIVE_QUEUING_MESSAGE(queuingPortId: QueuingPortId, timeOut: SystemTime, room: ArrayBuffer, size: i32, results: usize): void;
+
+@external("arinc653:p1@0.1.0", "GET_QUEUING_PORT_ID")
+declare function GET_QUEUING_PORT_ID(queuingPortName: ArrayBuffer, queuingPortId: usize, returnCode: usize): void;
+
+@external("arinc653:p1@0.1.0", "GET_QUEUING_PORT_STATUS")
+declare function GET_QUEUING_PORT_STATUS(queuingPortId: QueuingPortId, queuingPortStatus: usize, returnCode: usize): void;
+
+@external("arinc653:p1@0.1.0", "CLEAR_QUEUING_PORT")
+declare function CLEAR_QUEUING_PORT(queuingPortId: QueuingPortId, returnCode: usize): void;
+
+@external("arinc653:p1@0.1.0", "CREATE_BUFFER")
+declare function CREATE_BUFFER(bufferName: ArrayBuffer, maxMessageSize: MessageSize, maxNbMessage: MessageRange, queuingDiscipline: QueuingDiscipline, bufferId: usize, returnCode: usize): void;
+
+@external("arinc653:p1@0.1.0", "SEND_BUFFER")
+declare function SEND_BUFFER(bufferId: BufferId, messageAddr: ArrayBuffer, length: MessageSize, timeOut: SystemTime, returnCode: usize): void;
+
+@external("wasm653:apex/in-place@0.1.0", "receive-buffer-into")
+declare function RECEIVE_BUFFER(bufferId: BufferId, timeOut: SystemTime, room: ArrayBuffer, size: i32, results: usize): void;
+
+@external("arinc653:p1@0.1.0", "GET_BUFFER_ID")
+declare function GET_BUFFER_ID(bufferName: ArrayBuffer, bufferId: usize, returnCode: usize): void;
+
+@external("arinc653:p1@0.1.0", "GET_BUFFER_STATUS")
+declare function GET_BUFFER_STATUS(bufferId: BufferId, bufferStatus: usize, returnCode: usize): void;
+
+@external("arinc653:p1@0.1.0", "CREATE_BLACKBOARD")
+declare function CREATE_BLACKBOARD(blackboardName: ArrayBuffer, maxMessageSize: MessageSize, blackboardId: usize, returnCode: usize): void;
+
+@external("arinc653:p1@0.1.0", "DISPLAY_BLACKBOARD")
+declare function DISPLAY_BLACKBOARD(blackboardId: BlackboardId, messageAddr: ArrayBuffer, length: MessageSize, returnCode: usize): void;
+
+@external("wasm653:apex/in-place@0.1.0", "read-blackboard-into")
+declare function READ_BLACKBOARD(blackboardId: BlackboardId, timeOut: SystemTime, room: ArrayBuffer, size: i32, results: usize): void;
+
+@external("arinc653:p1@0.1.0", "CLEAR_BLACKBOARD")
+declare function CLEAR_BLACKBOARD(blackboardId: BlackboardId, returnCode: usize): void;
+
+@external("arinc653:p1@0.1.0", "GET_BLACKBOARD_ID")
+declare function GET_BLACKBOARD_ID(blackboardName: ArrayBuffer, blackboardId: usize, returnCode: usize): void;
+
+@external("arinc653:p1@0.1.0", "GET_BLACKBOARD_STATUS")
+declare function GET_BLACKBOARD_STATUS(blackboardId: BlackboardId, blackboardStatus: usize, returnCode: usize): void;
+
+@external("arinc653:p1@0.1.0", "CREATE_SEMAPHORE")
+declare function CREATE_SEMAPHORE(semaphoreName: ArrayBuffer, currentValue: SemaphoreValue, maximumValue: SemaphoreValue, queuingDiscipline: QueuingDiscipline, semaphoreId: usize, returnCode: usize): void;
+
+@external("arinc653:p1@0.1.0", "WAIT_SEMAPHORE")
+declare function WAIT_SEMAPHORE(semaphoreId: SemaphoreId, timeOut: SystemTime, returnCode: usize): void;
+
+@external("arinc653:p1@0.1.0", "SIGNAL_SEMAPHORE")
+declare function SIGNAL_SEMAPHORE(semaphoreId: SemaphoreId, returnCode: usize): void;
+
+@external("arinc653:p1@0.1.0", "GET_SEMAPHORE_ID")
+declare function GET_SEMAPHORE_ID(semaphoreName: ArrayBuffer, semaphoreId: usize, returnCode: usize): void;
+
+@external("arinc653:p1@0.1.0", "GET_SEMAPHORE_STATUS")
+declare function GET_SEMAPHORE_STATUS(semaphoreId: SemaphoreId, semaphoreStatus: usize, returnCode: usize): void;
+
+@external("arinc653:p1@0.1.0", "CREATE_EVENT")
+declare function CREATE_EVENT(eventName: ArrayBuffer, eventId: usize, returnCode: usize): void;
+
+@external("arinc653:p1@0.1.0", "SET_EVENT")
+declare function SET_EVENT(eventId: EventId, returnCode: usize): void;
+
+@external("arinc653:p1@0.1.0", "RESET_EVENT")
+declare function RESET_EVENT(eventId: EventId, returnCode: usize): void;
+
+@external("arinc653:p1@0.1.0", "WAIT_EVENT")
+declare function WAIT_EVENT(eventId: EventId, timeOut: SystemTime, returnCode: usize): void;
+
+@external("arinc653:p1@0.1.0", "GET_EVENT_ID")
+declare function GET_EVENT_ID(eventName: ArrayBuffer, eventId: usize, returnCode: usize): void;
+
+@external("arinc653:p1@0.1.0", "GET_EVENT_STATUS")
+declare function GET_EVENT_STATUS(eventId: EventId, eventStatus: usize, returnCode: usize): void;
+
+@external("arinc653:p1@0.1.0", "CREATE_MUTEX")
+declare function CREATE_MUTEX(mutexName: ArrayBuffer, mutexPriority: Priority, queuingDiscipline: QueuingDiscipline, mutexId: usize, returnCode: usize): void;
+
+@external("arinc653:p1@0.1.0", "ACQUIRE_MUTEX")
+declare function ACQUIRE_MUTEX(mutexId: MutexId, timeOut: SystemTime, returnCode: usize): void;
+
+@external("arinc653:p1@0.1.0", "RELEASE_MUTEX")
+declare function RELEASE_MUTEX(mutexId: MutexId, returnCode: usize): void;
+
+@external("arinc653:p1@0.1.0", "RESET_MUTEX")
+declare function RESET_MUTEX(mutexId: MutexId, processId: ProcessId, returnCode: usize): void;
+
+@external("arinc653:p1@0.1.0", "GET_MUTEX_ID")
+declare function GET_MUTEX_ID(mutexName: ArrayBuffer, mutexId: usize, returnCode: usize): void;
+
+@external("arinc653:p1@0.1.0", "GET_MUTEX_STATUS")
+declare function GET_MUTEX_STATUS(mutexId: MutexId, mutexStatus: usize, returnCode: usize): void;
+
+@external("arinc653:p1@0.1.0", "GET_PROCESS_MUTEX_STATE")
+declare function GET_PROCESS_MUTEX_STATE(processId: ProcessId, mutexId: usize, returnCode: usize): void;
+
+@external("arinc653:p1@0.1.0", "REPORT_APPLICATION_MESSAGE")
+declare function REPORT_APPLICATION_MESSAGE(messageAddr: ArrayBuffer, length: MessageSize, returnCode: usize): void;
+
+@external("arinc653:p1@0.1.0", "CREATE_ERROR_HANDLER")
+declare function CREATE_ERROR_HANDLER(entryPoint: SystemAddress, stackSize: StackSize, returnCode: usize): void;
+
+@external("arinc653:p1@0.1.0", "GET_ERROR_STATUS")
+declare function GET_ERROR_STATUS(errorStatus: usize, returnCode: usize): void;
+
+@external("arinc653:p1@0.1.0", "RAISE_APPLICATION_ERROR")
+declare function RAISE_APPLICATION_ERROR(errorCode: ErrorCode, messageAddr: ArrayBuffer, length: MessageSize, returnCode: usize): void;
+
+@external("arinc653:p1@0.1.0", "CONFIGURE_ERROR_HANDLER")
+declare function CONFIGURE_ERROR_HANDLER(concurrencyControl: ErrorHandlerConcurrencyControl, processorCoreId: ProcessorCoreId, returnCode: usize): void;
+
+@external("arinc653:p1@0.1.0", "SET_MODULE_SCHEDULE")
+declare function SET_MODULE_SCHEDULE(scheduleId: ScheduleId, returnCode: usize): void;
+
+@external("arinc653:p1@0.1.0", "GET_MODULE_SCHEDULE_STATUS")
+declare function GET_MODULE_SCHEDULE_STATUS(scheduleStatus: usize, returnCode: usize): void;
+
+@external("arinc653:p1@0.1.0", "GET_MODULE_SCHEDULE_ID")
+declare function GET_MODULE_SCHEDULE_ID(scheduleName: ArrayBuffer, scheduleId: usize, returnCode: usize): void;
+
+@external("wasm653:apex/in-place@0.1.0", "read-updated-sampling-message-into")
+declare function READ_UPDATED_SAMPLING_MESSAGE(samplingPortId: SamplingPortId, room: ArrayBuffer, size: i32, results: usize): void;
+
+@external("wasm653:apex/in-place@0.1.0", "read-sampling-message-conditional-into")
+declare function READ_SAMPLING_MESSAGE_CONDITIONAL(samplingPortId: SamplingPortId, refTimeStamp: SystemTime, room: ArrayBuffer, size: i32, results: usize): void;
+
+@external("arinc653:p1@0.1.0", "GET_SAMPLING_PORT_CURRENT_STATUS")
+declare function GET_SAMPLING_PORT_CURRENT_STATUS(samplingPortId: SamplingPortId, samplingPortCurrentStatus: usize, returnCode: usize): void;

@@ -1,0 +1,1 @@
+../../../../guest-sdk/zig/apex.zig

@@ -1,0 +1,47 @@
+//! AssemblyScript guests, with the default runtime.
+
+use std::path::{Path, PathBuf};
+
+use anyhow::Result;
+
+use super::{Language, guest};
+use crate::install;
+use crate::shell::{command, run};
+
+pub const LANGUAGE: Language = Language { name: "assemblyscript", build, lint };
+
+const ASSEMBLYSCRIPT: &str = "assemblyscript@0.28.20";
+const PRETTIER: &str = "prettier@3.10.3";
+const BINDINGS: &str = "guest-sdk/assemblyscript/apex.ts";
+/// The options of a project from `wasm653 new`.
+const CONFIG: [&str; 2] = ["--config", "runtime/assets/new/assemblyscript/asconfig.json"];
+
+fn build(guests: &Path) -> Result<()> {
+    let asc = asc()?;
+    for source in guest::sources("assemblyscript", "ts")? {
+        let image = guests.join(format!("assemblyscript_{}.wasm", guest::stem(&source)));
+        let mut asc = command(&asc);
+        asc.arg(&source).args(CONFIG).arg("--outFile").arg(&image);
+        let inputs = [source, BINDINGS.into(), CONFIG[1].into()];
+        guest::build(&image, ASSEMBLYSCRIPT, &inputs, &mut asc)?;
+    }
+    Ok(())
+}
+
+fn lint() -> Result<()> {
+    let sources = guest::sources("assemblyscript", "ts")?;
+    let sources = [sources, guest::templates("assemblyscript", "ts")?].concat();
+    // The bindings are left out: their imports need decorators that TypeScript does not allow.
+    let prettier = install::npm(&[PRETTIER])?.join("prettier");
+    run(command(prettier).args(["--check", "--print-width", "100"]).args(&sources))?;
+    // asc checks only what is used, and everything that an entry file exports counts as used.
+    let asc = asc()?;
+    for source in sources.into_iter().chain([BINDINGS.into()]) {
+        run(command(&asc).arg(source).args(["--noEmit", "--pedantic"]))?;
+    }
+    Ok(())
+}
+
+fn asc() -> Result<PathBuf> {
+    Ok(install::npm(&[ASSEMBLYSCRIPT])?.join("asc"))
+}

@@ -1,0 +1,90 @@
+//! C guests: each file is built with the one command that the manual gives.
+
+use std::path::{Path, PathBuf};
+
+use anyhow::Result;
+
+use super::{Language, guest};
+use crate::install;
+use crate::shell::{command, files, run};
+
+pub const LANGUAGE: Language = Language { name: "c", build, lint };
+
+const CLANG: &str = "clang-19";
+const PACKAGES: &[&str] = &[CLANG, "lld-19", "wasi-libc", "libclang-rt-19-dev-wasm32"];
+const INCLUDE: &str = "guest-sdk/c/include";
+const OPTIONS: [&str; 3] = ["--target=wasm32-wasi", "-I", INCLUDE];
+
+/// Programs in the manner of other systems, whose warnings are the point of them.
+const FOREIGN: &str = "runtime/tests/guests/c/foreign";
+
+/// How DLR-FT/arinc653-wasm links an image.
+const SHARED_MEMORY: &[&str] = &[
+    "-nostdlib",
+    "-matomics",
+    "-mbulk-memory",
+    "-Wl,--no-entry,--export=main,--export-table,--stack-first",
+    "-Wl,--import-memory,--export-memory,--shared-memory",
+];
+
+/// The images of a source, as what ends each one's name and the options that it adds.
+fn variants(stem: &str) -> &'static [(&'static str, &'static [&'static str])] {
+    match stem {
+        "services" => &[("", &[]), ("_32", &["-DWASM653_32_BIT_IDS"]), ("_cpp", &["-xc++"])],
+        "heap" => &[("", &["-O2"]), ("_stripped", &["-O2", "-s"])],
+        "own_stacks" => &[("", SHARED_MEMORY)],
+        _ => &[("", &[])],
+    }
+}
+
+fn build(guests: &Path) -> Result<()> {
+    let clang = clang()?;
+    let headers = [files(INCLUDE, "h")?, guest::sources("c", "h")?].concat();
+    for source in guest::sources("c", "c")? {
+        let stem = guest::stem(&source);
+        for (suffix, options) in variants(&stem) {
+            let image = guests.join(format!("c_{stem}{suffix}.wasm"));
+            let mut clang = command(&clang);
+            clang.args(OPTIONS).args(*options).args(source.starts_with(FOREIGN).then_some("-w"));
+            clang.arg(&source).arg("-o").arg(&image);
+            guest::build(
+                &image,
+                CLANG,
+                &[&headers[..], std::slice::from_ref(&source)].concat(),
+                &mut clang,
+            )?;
+        }
+    }
+    Ok(())
+}
+
+fn lint() -> Result<()> {
+    let clang = clang()?;
+    install::apt(&["clang-format-19", "clang-tidy-19"])?;
+    let mut sources = [guest::sources("c", "c")?, guest::templates("c", "c")?].concat();
+    let mut headers = files(INCLUDE, "h")?;
+    let generated = Path::new(INCLUDE).join("ARINC653.h");
+    headers.retain(|header| *header != generated);
+
+    let format = ["--dry-run", "--Werror"];
+    let formatted = [&sources[..], &headers, &guest::sources("c", "h")?].concat();
+    run(command("clang-format-19").args(format).args(formatted))?;
+
+    let warnings = ["-Wall", "-Wextra", "-Wpedantic", "-Werror"];
+    headers.push(generated);
+    for language in [["-xc-header", "-std=c99"], ["-xc++-header", "-std=c++11"]] {
+        let mut clang = command(&clang);
+        run(clang.args(OPTIONS).args(warnings).args(language).arg("-fsyntax-only").args(&headers))?;
+    }
+    sources.retain(|source| !source.starts_with(FOREIGN));
+    let mut tidy = command("clang-tidy-19");
+    run(tidy.arg("--quiet").args(sources).arg("--").args(OPTIONS).args(warnings))
+}
+
+fn clang() -> Result<PathBuf> {
+    if crate::shell::probe(command(CLANG).arg("--version")).is_none() || install::has_package(CLANG)
+    {
+        install::apt(PACKAGES)?;
+    }
+    guest::expose("clang", Path::new(CLANG))
+}
