@@ -11,7 +11,9 @@ export default [
       // Names and text are a guest's, so nothing on the page may parse a string as markup.
       "no-restricted-properties": [
         "error",
-        ...["innerHTML", "outerHTML", "insertAdjacentHTML", "write"].map((property) => ({ property })),
+        ...["innerHTML", "outerHTML", "insertAdjacentHTML", "write"].map((property) => ({
+          property,
+        })),
       ],
     },
   },

@@ -121,7 +121,17 @@ function childLane(parent, name) {
  */
 function newLane(name, parent) {
   const fullName = parent ? `${parent.name}.${name}` : name;
-  return { name, fullName, parent, children: new Map(), row: 0, spans: [], marks: [], alerts: [], deadline: null };
+  return {
+    name,
+    fullName,
+    parent,
+    children: new Map(),
+    row: 0,
+    spans: [],
+    marks: [],
+    alerts: [],
+    deadline: null,
+  };
 }
 
 /**
@@ -140,7 +150,8 @@ function endSpan(lane, time) {
  */
 function addSpan(lane, span) {
   endSpan(lane, span.time);
-  if (span.state !== "DORMANT") lane.spans.push({ ...span, busyBefore: busyUntil(lane, span.time) });
+  if (span.state !== "DORMANT")
+    lane.spans.push({ ...span, busyBefore: busyUntil(lane, span.time) });
 }
 
 /** A run, ready to draw. */
@@ -189,7 +200,8 @@ export class Model {
   /** @param {Entry} entry */
   take(entry) {
     const { time } = entry;
-    const partition = entry.partition === undefined ? this.module : childLane(this.module, entry.partition);
+    const partition =
+      entry.partition === undefined ? this.module : childLane(this.module, entry.partition);
     const lane = entry.process === undefined ? partition : childLane(partition, entry.process);
     /** @type {(shape: Mark["shape"], at?: number) => Mark} */
     const mark = (shape, at = time) => {
@@ -202,7 +214,9 @@ export class Model {
         addSpan(partition, { time, end: time + entry.duration, state: "WINDOW", label: "window" });
         break;
       case "state": {
-        const label = entry.waiting_on ? `waiting on ${entry.waiting_on}` : entry.state.toLowerCase();
+        const label = entry.waiting_on
+          ? `waiting on ${entry.waiting_on}`
+          : entry.state.toLowerCase();
         addSpan(lane, { time, end: Infinity, state: entry.state, label });
         if (entry.state === "DORMANT") callOffDeadline(lane, time);
         break;
@@ -214,7 +228,10 @@ export class Model {
         lane.deadline = entry.deadline === null ? null : mark("deadline", entry.deadline);
         break;
       case "sent":
-        this.messages.set(`${entry.sequence} ${entry.channel}`, { mark: mark("message"), readers: [] });
+        this.messages.set(`${entry.sequence} ${entry.channel}`, {
+          mark: mark("message"),
+          readers: [],
+        });
         break;
       case "received": {
         const received = mark("message");
@@ -281,6 +298,7 @@ export class Model {
  * @param {number} time
  */
 function callOffDeadline(lane, time) {
-  if (lane.deadline && lane.deadline.time > time) lane.marks.splice(lane.marks.lastIndexOf(lane.deadline), 1);
+  if (lane.deadline && lane.deadline.time > time)
+    lane.marks.splice(lane.marks.lastIndexOf(lane.deadline), 1);
   lane.deadline = null;
 }

@@ -16,7 +16,8 @@ const MOST_ARROWS = 120;
 function palette() {
   const style = getComputedStyle(document.documentElement);
   const colours = new Map();
-  return (name) => colours.get(name) ?? colours.set(name, style.getPropertyValue(`--${name}`)).get(name);
+  return (name) =>
+    colours.get(name) ?? colours.set(name, style.getPropertyValue(`--${name}`)).get(name);
 }
 
 /** A canvas on which a stretch of time runs from left to right. */
@@ -112,7 +113,8 @@ export class Painter {
   drawLanes(chosen) {
     const first = Math.floor(this.scroll / ROW);
     const lanes = this.model.lanes.slice(first, first + Math.ceil(this.height / ROW));
-    for (const lane of lanes) if (!lane.parent) this.box("stripe", 0, this.top(lane), this.width, ROW);
+    for (const lane of lanes)
+      if (!lane.parent) this.box("stripe", 0, this.top(lane), this.width, ROW);
     for (const lane of lanes) this.drawSpans(lane);
     this.drawGaps(RULER);
     if (chosen) this.drawChosen(chosen);
@@ -128,7 +130,13 @@ export class Painter {
    */
   drawOverview(shown) {
     this.drawGaps(0);
-    const [left, width] = this.stretch("window", { time: shown.from, end: shown.to }, 0, this.height, 0.25);
+    const [left, width] = this.stretch(
+      "window",
+      { time: shown.from, end: shown.to },
+      0,
+      this.height,
+      0.25,
+    );
     for (const x of [left, left + width - 1]) this.box("window", x, 0, 1, this.height);
     for (const shape of ["note", "fault"]) {
       const marks = this.model.incidents.filter((mark) => mark.shape === shape);
@@ -145,7 +153,13 @@ export class Painter {
     this.box(lane.parent ? "card" : "stripe", 0, top, GUTTER - 6, ROW);
     const { font } = this.context;
     if (!lane.parent) this.context.font = `600 ${font}`;
-    this.label(lane === this.model.module ? "faint" : "text", lane.name, indent, top + ROW / 2, GUTTER - indent - 8);
+    this.label(
+      lane === this.model.module ? "faint" : "text",
+      lane.name,
+      indent,
+      top + ROW / 2,
+      GUTTER - indent - 8,
+    );
     this.context.font = font;
   }
 
@@ -166,7 +180,10 @@ export class Painter {
    * @param {Lane} lane
    */
   spansInView({ spans }) {
-    const [first, last] = [Math.max(countBefore(spans, this.view.from) - 1, 0), countBefore(spans, this.view.to)];
+    const [first, last] = [
+      Math.max(countBefore(spans, this.view.from) - 1, 0),
+      countBefore(spans, this.view.to),
+    ];
     return last - first > this.width / 2 ? null : spans.slice(first, last);
   }
 
@@ -183,15 +200,24 @@ export class Painter {
     for (const span of spans ?? []) {
       if (span.state === "WINDOW") {
         const [left, width] = this.stretch("window", span, top + 2, ROW - 2, 0.36);
-        if (width > 50) this.label("text", showTime(span.end - span.time), left + 7, middle + 1, width - 10);
+        if (width > 50)
+          this.label("text", showTime(span.end - span.time), left + 7, middle + 1, width - 10);
       } else if (span.state === "WAITING") {
         const [left, width] = this.stretch("waiting", span, top + ROW - 7, 2);
         const isRoutine = span.label.endsWith("release point");
-        if (width > 70 && !isRoutine) this.label("faint", span.label, left + 8, middle - 1, width - 14);
+        if (width > 70 && !isRoutine)
+          this.label("faint", span.label, left + 8, middle - 1, width - 14);
       } else {
         const colour = span.state === "FAULTED" ? "fault" : span.label;
         const [left, width] = this.stretch(colour, span, top + 5, ROW - 10);
-        if (width > 62) this.label(colour === "ready" ? "text" : "card", span.label, left + 8, middle, width - 10);
+        if (width > 62)
+          this.label(
+            colour === "ready" ? "text" : "card",
+            span.label,
+            left + 8,
+            middle,
+            width - 10,
+          );
       }
     }
   }
@@ -208,7 +234,13 @@ export class Painter {
       const share = (busyUntil(lane, time + bar) - busyUntil(lane, time)) / bar;
       const height = share > 0 ? 1 + share * (ROW - 5) : 0;
       const [colour, alpha] = lane.parent ? ["running", 1] : ["window", 0.5];
-      this.stretch(colour, { time, end: time + bar }, this.top(lane) + ROW - 2 - height, height, alpha);
+      this.stretch(
+        colour,
+        { time, end: time + bar },
+        this.top(lane) + ROW - 2 - height,
+        height,
+        alpha,
+      );
     }
   }
 
@@ -216,7 +248,14 @@ export class Painter {
   drawGaps(top) {
     for (const gap of this.model.gaps) {
       const [left, width] = this.stretch("waiting", gap, top, this.height - top, 0.3);
-      if (width > 60) this.label("faint", `${counted(gap.events, "event")} left out`, left + 8, top + ROW / 2, width - 12);
+      if (width > 60)
+        this.label(
+          "faint",
+          `${counted(gap.events, "event")} left out`,
+          left + 8,
+          top + ROW / 2,
+          width - 12,
+        );
     }
   }
 
@@ -225,8 +264,15 @@ export class Painter {
    * @param {Mark} mark
    */
   drawChosen(mark) {
-    const [left, width] = this.stretch("fault", { time: onset(mark), end: mark.time }, this.top(mark.lane), ROW, 0.1);
-    if (width > 0) for (const y of [0, ROW - 1]) this.box("fault", left, this.top(mark.lane) + y, width, 1);
+    const [left, width] = this.stretch(
+      "fault",
+      { time: onset(mark), end: mark.time },
+      this.top(mark.lane),
+      ROW,
+      0.1,
+    );
+    if (width > 0)
+      for (const y of [0, ROW - 1]) this.box("fault", left, this.top(mark.lane) + y, width, 1);
     this.box(mark.shape, Math.round(this.x(mark.time)), RULER, 1, this.height);
   }
 
@@ -248,7 +294,8 @@ export class Painter {
       context.stroke();
       context.beginPath();
       context.moveTo(x1, y1);
-      for (const side of [-0.35, 0.35]) context.lineTo(x1 - 10 * Math.cos(angle + side), y1 - 10 * Math.sin(angle + side));
+      for (const side of [-0.35, 0.35])
+        context.lineTo(x1 - 10 * Math.cos(angle + side), y1 - 10 * Math.sin(angle + side));
       context.fill();
     }
     context.globalAlpha = 1;
@@ -259,7 +306,10 @@ export class Painter {
     const count = countBefore(lane.marks, this.view.to) - countBefore(lane.marks, this.view.from);
     const routine = count > this.width / 6 ? [] : within(lane.marks, this.view);
     const alerts = within(lane.alerts, this.view);
-    const layers = [routine, ...["note", "fault"].map((shape) => alerts.filter((mark) => mark.shape === shape))];
+    const layers = [
+      routine,
+      ...["note", "fault"].map((shape) => alerts.filter((mark) => mark.shape === shape)),
+    ];
     for (const marks of layers) {
       let previous = -Infinity;
       for (const mark of marks) {
@@ -275,9 +325,28 @@ export class Painter {
   drawMark(shape, x, top) {
     const [y, bottom] = [top + ROW / 2, top + ROW];
     /** @type {(radius: number) => number[][]} */
-    const diamond = (radius) => [[x, y - radius], [x + radius, y], [x, y + radius], [x - radius, y]];
-    if (shape === "release") this.polygon("text", [[x, bottom - 9], [x + 5, bottom], [x - 5, bottom]]);
-    else if (shape === "deadline") this.polygon("text", [[x, top + 8], [x + 4, top + 1.5], [x - 4, top + 1.5]], true);
+    const diamond = (radius) => [
+      [x, y - radius],
+      [x + radius, y],
+      [x, y + radius],
+      [x - radius, y],
+    ];
+    if (shape === "release")
+      this.polygon("text", [
+        [x, bottom - 9],
+        [x + 5, bottom],
+        [x - 5, bottom],
+      ]);
+    else if (shape === "deadline")
+      this.polygon(
+        "text",
+        [
+          [x, top + 8],
+          [x + 4, top + 1.5],
+          [x - 4, top + 1.5],
+        ],
+        true,
+      );
     else if (shape === "fault") this.polygon("fault", diamond(8));
     else if (shape === "message") this.polygon("message", diamond(3.5));
     else if (shape === "note") this.box("note", x - 3.5, y - 3, 7, 7);
@@ -290,5 +359,7 @@ export class Painter {
  * @param {Mark} mark
  */
 export function onset({ entry, time }) {
-  return entry.kind === "health" ? entry.time_spent.reduce((left, share) => left - share.time, time) : time;
+  return entry.kind === "health"
+    ? entry.time_spent.reduce((left, share) => left - share.time, time)
+    : time;
 }

@@ -18,7 +18,8 @@ export function showHeading({ summary, incidents, gaps, lost }) {
   const errors = incidents.flatMap(({ entry }) => (entry.kind === "health" ? [entry.error] : []));
   const misses = errors.filter((error) => error === "DEADLINE_MISSED").length;
   const verdict = `${counted(misses, "missed deadline")}, ${counted(errors.length - misses, "fault")}`;
-  byId("verdict").textContent = summary.health_left_out + lost > 0 ? `at least ${verdict}` : verdict;
+  byId("verdict").textContent =
+    summary.health_left_out + lost > 0 ? `at least ${verdict}` : verdict;
   byId("verdict").classList.toggle("fault", errors.length > 0);
 
   const notices = [];
@@ -29,11 +30,16 @@ export function showHeading({ summary, incidents, gaps, lost }) {
       `This page leaves out ${counted(events, "event")} of a long run:`,
       `${showTime(time)} in ${counted(gaps.length, "grey stretch", "grey stretches")},`,
       `the first from ${showInstant(gaps[0].time)}.`,
-      summary.health_left_out > 0 ? `Among them are ${counted(summary.health_left_out, "miss or fault", "misses and faults")}.` : "",
+      summary.health_left_out > 0
+        ? `Among them are ${counted(summary.health_left_out, "miss or fault", "misses and faults")}.`
+        : "",
       "The tables cover the whole run, and --events and --trace keep all of it.",
     );
   }
-  if (lost > 0) notices.push(`The output could not keep up with the real clock, and lost ${counted(lost, "event")}.`);
+  if (lost > 0)
+    notices.push(
+      `The output could not keep up with the real clock, and lost ${counted(lost, "event")}.`,
+    );
   byId("left-out").textContent = notices.join(" ");
   byId("left-out").hidden = notices.length === 0;
 }
@@ -91,7 +97,13 @@ export class Incidents {
 /** @param {Mark} mark */
 function detail(mark) {
   const { entry } = mark;
-  const element = make("div", "detail", ...describe(mark).slice(1).map((line) => make("p", "", line)));
+  const element = make(
+    "div",
+    "detail",
+    ...describe(mark)
+      .slice(1)
+      .map((line) => make("p", "", line)),
+  );
   if (entry.kind !== "health") return element;
   if (entry.time_spent.length > 0) element.append(...shares(entry.time_spent));
   element.append(...entry.backtrace.map((call) => make("p", "call", `at ${showCall(call)}`)));
@@ -155,6 +167,10 @@ export function showOutput(output, view) {
     return make("div", "line", when, make("b", "", mark.lane.fullName), describe(mark)[1]);
   });
   const rest = last - first - lines.length;
-  const closing = rest > 0 ? `Zoom in for ${counted(rest, "more line")}.` : "Nothing was printed in this time.";
-  byId("output-lines").replaceChildren(...lines, rest > 0 || last === first ? make("p", "aside", closing) : "");
+  const closing =
+    rest > 0 ? `Zoom in for ${counted(rest, "more line")}.` : "Nothing was printed in this time.";
+  byId("output-lines").replaceChildren(
+    ...lines,
+    rest > 0 || last === first ? make("p", "aside", closing) : "",
+  );
 }

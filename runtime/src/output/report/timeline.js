@@ -48,7 +48,9 @@ export class Timeline {
     this.painter = new Painter(canvas, model, view, scroller.scrollTop);
     this.painter.drawLanes(this.chosen);
     new Painter(byId("overview"), model, { from: 0, to: model.end }, 0).drawOverview(view);
-    byId("range").textContent = [view.from, view.to].map((time) => showTime(time, this.length / 100)).join(" to ");
+    byId("range").textContent = [view.from, view.to]
+      .map((time) => showTime(time, this.length / 100))
+      .join(" to ");
     this.onView(view);
     this.isStale = false;
     return this.painter;
@@ -133,7 +135,8 @@ export class Timeline {
       canvas.setPointerCapture(event.pointerId);
     };
     canvas.onpointermove = (event) => {
-      if (canvas.hasPointerCapture(event.pointerId)) this.pan(across(lastX - event.clientX, canvas));
+      if (canvas.hasPointerCapture(event.pointerId))
+        this.pan(across(lastX - event.clientX, canvas));
       else this.hover(event);
       lastX = event.clientX;
     };
@@ -150,7 +153,8 @@ export class Timeline {
       else this.zoom(Math.exp(event.deltaY / 400), across(event.offsetX - GUTTER, canvas));
     };
     overview.onpointerdown = overview.onpointermove = (event) => {
-      if (event.buttons) this.place(across(event.offsetX - GUTTER, overview) * this.model.end, 0.5, this.length);
+      if (event.buttons)
+        this.place(across(event.offsetX - GUTTER, overview) * this.model.end, 0.5, this.length);
     };
   }
 
@@ -164,7 +168,8 @@ export class Timeline {
     const time = painter.time(offsetX);
     const near = { from: painter.time(offsetX - REACH), to: painter.time(offsetX + REACH) };
     /** @type {(marks: Mark[]) => Mark[]} */
-    const nearest = (marks) => within(marks, near).sort((a, b) => Math.abs(a.time - time) - Math.abs(b.time - time));
+    const nearest = (marks) =>
+      within(marks, near).sort((a, b) => Math.abs(a.time - time) - Math.abs(b.time - time));
     return lane ? [...nearest(lane.alerts), ...nearest(lane.marks)].slice(0, 3) : [];
   }
 
@@ -176,12 +181,20 @@ export class Timeline {
     if (!lane) return;
     /** @type {(when: string, lines: string[]) => HTMLElement} */
     const note = (when, [heading, ...details]) =>
-      make("div", "", make("b", "", heading), make("span", "when", ` ${when}`), ...details.map((it) => make("p", "", it)));
+      make(
+        "div",
+        "",
+        make("b", "", heading),
+        make("span", "when", ` ${when}`),
+        ...details.map((it) => make("p", "", it)),
+      );
     tooltip.replaceChildren(make("div", "aside", lane.fullName));
     if (event.offsetX >= GUTTER - REACH) {
       const time = painter.time(event.offsetX);
       const span = spanBefore(lane, time);
-      tooltip.append(...this.marksAt(event).map((mark) => note(`at ${showInstant(mark.time)}`, describe(mark))));
+      tooltip.append(
+        ...this.marksAt(event).map((mark) => note(`at ${showInstant(mark.time)}`, describe(mark))),
+      );
       if (span && span.end > time) {
         const bounds = `${showInstant(span.time)} to ${showInstant(span.end)}`;
         tooltip.append(note(`for ${showTime(span.end - span.time)}`, [span.label, bounds]));

@@ -51,7 +51,11 @@ export function describe({ entry, shape, time, sent }) {
     case "output":
       return ["printed", entry.text];
     case "refusal":
-      return [`${entry.service} refused`, `${entry.name === null ? "" : `${entry.name}: `}${entry.reason}`, entry.code];
+      return [
+        `${entry.service} refused`,
+        `${entry.name === null ? "" : `${entry.name}: `}${entry.reason}`,
+        entry.code,
+      ];
     case "mode":
       return [`mode ${entry.mode}`, `start condition: ${entry.start_condition}`];
     case "schedule":
@@ -65,11 +69,17 @@ export function describe({ entry, shape, time, sent }) {
     case "replenish":
       return ["deadline", `set by REPLENISH at ${showInstant(entry.time)}`];
     case "release":
-      if (shape === "deadline") return ["deadline", `${showTime(time - entry.release_point)} after the release`];
-      return ["release", entry.deadline === null ? "no deadline" : `deadline at ${showInstant(entry.deadline)}`];
+      if (shape === "deadline")
+        return ["deadline", `${showTime(time - entry.release_point)} after the release`];
+      return [
+        "release",
+        entry.deadline === null ? "no deadline" : `deadline at ${showInstant(entry.deadline)}`,
+      ];
     case "sent":
     case "received": {
-      const bytes = entry.bytes.replace(/..(?!$)/g, "$& ") + (entry.bytes.length < 2 * entry.length ? " …" : "");
+      const bytes =
+        entry.bytes.replace(/..(?!$)/g, "$& ") +
+        (entry.bytes.length < 2 * entry.length ? " …" : "");
       return [
         `${entry.kind} message ${entry.sequence}${entry.stale ? ", stale" : ""}`,
         `channel ${entry.channel}`,
