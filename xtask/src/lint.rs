@@ -3,7 +3,7 @@
 use anyhow::Result;
 
 use crate::shell::{self, cargo, command, files};
-use crate::{install, languages};
+use crate::{install, languages, report};
 
 /// The arguments with which cargo checks a workspace's format.
 pub const FORMAT: [&str; 3] = ["fmt", "--all", "--check"];
@@ -13,6 +13,7 @@ pub const DENY_WARNINGS: [&str; 3] = ["--", "-D", "warnings"];
 pub fn run() -> Result<()> {
     shell::run(cargo().args(FORMAT))?;
     scripts()?;
+    report::lint()?;
     let everything = ["--workspace", "--locked"];
     shell::run(cargo().arg("clippy").args(everything).arg("--all-targets").args(DENY_WARNINGS))?;
     // With `--examples` features resolve as they did for clippy, so wasmtime is not checked twice.

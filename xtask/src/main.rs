@@ -4,6 +4,7 @@ mod bindings;
 mod install;
 mod languages;
 mod lint;
+mod report;
 mod shell;
 mod test;
 

@@ -2,12 +2,13 @@
 
 use anyhow::Result;
 
-use crate::languages;
 use crate::shell::{self, cargo};
+use crate::{languages, report};
 
 /// Runs the tests whose names hold one of the filters, or all of them.
 pub fn run(filters: &[&str]) -> Result<()> {
     languages::build(&[])?;
+    report::install_browser()?;
     // Benchmarks run once each as tests. All of it is in one profile, so wasmtime is built once.
     for targets in ["--all-targets", "--doc"] {
         let options = ["test", "--workspace", "--locked", "--no-fail-fast", targets, "--"];
