@@ -3,7 +3,7 @@
 use anyhow::Result;
 
 use crate::shell::{self, cargo, command, files};
-use crate::{install, languages, report};
+use crate::{demo, install, languages, report};
 
 /// The arguments with which cargo checks a workspace's format.
 pub const FORMAT: [&str; 3] = ["fmt", "--all", "--check"];
@@ -11,6 +11,7 @@ pub const FORMAT: [&str; 3] = ["fmt", "--all", "--check"];
 pub const DENY_WARNINGS: [&str; 3] = ["--", "-D", "warnings"];
 
 pub fn run() -> Result<()> {
+    demo::check()?;
     shell::run(cargo().args(FORMAT))?;
     scripts()?;
     report::lint()?;

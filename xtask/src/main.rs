@@ -1,6 +1,7 @@
 //! The developer commands: `cargo xtask`.
 
 mod bindings;
+mod demo;
 mod install;
 mod languages;
 mod lint;
@@ -18,6 +19,7 @@ Usage: cargo xtask COMMAND
   test [FILTER]...      Install what is missing, build the guests, and run the tests
   lint                  Check the format, lints and docs of all code
   guests [LANGUAGE]...  Build the guests from source into target/guests
+  demo                  Rebuild the checked-in images of the demo
   bindings              Generate the bindings for C, Zig and AssemblyScript from the WIT";
 
 fn main() -> ExitCode {
@@ -35,6 +37,7 @@ fn main() -> ExitCode {
 fn dispatch(arguments: &[&str]) -> Result<()> {
     match arguments {
         ["test", filters @ ..] => test::run(filters),
+        ["demo"] => demo::rebuild(),
         ["lint"] => lint::run(),
         ["guests", names @ ..] => languages::build(names),
         ["bindings"] => bindings::write(),

@@ -12,6 +12,8 @@ use crate::{install, lint};
 
 pub const LANGUAGE: Language = Language { name: "rust", build, lint };
 
+const WORKSPACE: &str = "partitions";
+const SDK: &str = "guest-sdk/rust";
 const TARGET: &str = "wasm32-wasip1";
 
 /// A compiler with the sources of `std`, for a machine that cannot have rustup's build of it.
@@ -26,35 +28,65 @@ const DEBIAN_FLAGS: &[&str] = &[
     "--remap-path-prefix=/usr/lib/rustlib/src/rust=rust",
 ];
 
+/// The ways in which users build a guest.
+#[derive(Clone, Copy)]
+pub enum Build {
+    Release,
+    /// Small, with as much inlined as can be, and with its names but no DWARF.
+    Lto,
+    Debug,
+}
+
 fn build(guests: &Path) -> Result<()> {
-    let built = compile("release", &["--workspace"])?;
-    for entry in fs::read_dir(built)? {
+    for entry in fs::read_dir(compile(Build::Release, &["--workspace"])?)? {
         let entry = entry?;
         if entry.path().extension().is_some_and(|it| it == "wasm") {
             shell::copy(entry.path(), guests.join(entry.file_name()))?;
+        }
+    }
+    // The loader finds functions by their names, and these builds have other functions.
+    for (build, suffix) in [(Build::Lto, "lto"), (Build::Debug, "debug")] {
+        for name in ["rust_churn", "rust_plain_std"] {
+            let image = compile(build, &["--bin", name])?.join(name).with_extension("wasm");
+            shell::copy(image, guests.join(format!("{name}_{suffix}.wasm")))?;
         }
     }
     Ok(())
 }
 
 fn lint() -> Result<()> {
-    run(shell::cargo().current_dir(root().join("partitions")).args(lint::FORMAT))?;
     let everything = ["--workspace", "--locked", "--target", TARGET];
-    run(cargo()?.arg("clippy").args(everything).args(lint::DENY_WARNINGS))
+    for workspace in [WORKSPACE, SDK] {
+        run(shell::cargo().current_dir(root().join(workspace)).args(lint::FORMAT))?;
+        run(cargo(workspace, "debug")?.arg("clippy").args(everything).args(lint::DENY_WARNINGS))?;
+    }
+    let docs = ["doc", "--no-deps"];
+    run(cargo(SDK, "debug")?.args(docs).args(everything).env("RUSTDOCFLAGS", "-D warnings"))
 }
 
-/// Builds some of the workspace with a profile, and gives the folder of the images.
-pub fn compile(profile: &str, selection: &[&str]) -> Result<PathBuf> {
-    let options = ["build", "--locked", "--target", TARGET, "--profile", profile];
-    run(cargo()?.args(options).args(selection))?;
-    let folder = if profile == "dev" { "debug" } else { profile };
-    Ok(target("partitions")?.join(TARGET).join(folder))
+/// Builds some of the workspace, and gives the folder of the images.
+pub fn compile(build: Build, selection: &[&str]) -> Result<PathBuf> {
+    // A profile of its own would build the procedural macros once more.
+    const LTO: &[&str] = &[
+        "--release",
+        "--config=profile.release.lto=true",
+        "--config=profile.release.codegen-units=1",
+    ];
+    let (name, folder, options) = match build {
+        Build::Release => ("release", "release", &["--release"][..]),
+        Build::Lto => ("lto", "release", LTO),
+        Build::Debug => ("debug", "debug", &[][..]),
+    };
+    let command = ["build", "--locked", "--target", TARGET];
+    run(cargo(WORKSPACE, name)?.args(command).args(options).args(selection))?;
+    Ok(target("partitions")?.join(name).join(TARGET).join(folder))
 }
 
-/// The guests' cargo, in their workspace.
-fn cargo() -> Result<Command> {
+/// The guests' cargo in a workspace, with a folder of that name for its products.
+fn cargo(workspace: &str, products: &str) -> Result<Command> {
     let mut cargo = command(shell::wrapper("cargo", &wrapper_script()?)?);
-    cargo.current_dir(root().join("partitions")).env("CARGO_TARGET_DIR", target("partitions")?);
+    cargo.current_dir(root().join(workspace));
+    cargo.env("CARGO_TARGET_DIR", target("partitions")?.join(products));
     Ok(cargo)
 }
 
@@ -64,7 +96,7 @@ fn wrapper_script() -> Result<String> {
     let cargo_home = cargo_home.or(std::env::home_dir().map(|home| home.join(".cargo")));
     // Panic messages hold source paths, and an image should not say where it was built.
     let remap = |from: &Path, to: &str| format!("--remap-path-prefix={}={to}", from.display());
-    let mut flags = vec![remap(root(), "wasm653")];
+    let mut flags = vec![remap(root(), "")];
     if let Some(Ok(registries)) = cargo_home.map(|home| fs::read_dir(home.join("registry/src"))) {
         flags.extend(registries.flatten().map(|it| remap(&it.path(), "crates")));
         flags.sort();
