@@ -2,10 +2,13 @@
 
 mod config;
 mod event;
+mod input;
 #[doc(hidden)]
 pub mod output;
 mod summary;
 
 pub use config::Config;
 pub use event::{Event, EventKind, Frame, Observer, Share};
+#[doc(hidden)]
+pub use input::units::parse_duration;
 pub use summary::{ChannelSummary, Lateness, PartitionSummary, ProcessSummary, Summary};

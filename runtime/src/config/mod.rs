@@ -1,11 +1,25 @@
 //! A module's configuration: its TOML file, read and checked.
 
+mod channel;
+mod display;
+mod health;
+mod image;
+pub(crate) mod limits;
+mod module;
+pub(crate) mod names;
+mod partition;
+mod schedule;
+mod udp;
+
 use std::net::SocketAddr;
 use std::path::Path;
 use std::sync::Arc;
 
 use anyhow::Result;
 use wasm653_internal_kernel::config as kernel;
+
+pub(crate) use crate::input::Place;
+use crate::input::Source;
 
 /// A checked configuration, with the bytes of its images.
 #[derive(Debug, Clone)]
@@ -48,24 +62,55 @@ pub(crate) struct Link {
     pub(crate) place: Place,
 }
 
-/// A place in a file.
-#[derive(Debug, Clone, Default)]
-pub(crate) struct Place;
-
-impl Place {
-    /// An error that says what is wrong here, and what would fix it.
-    pub(crate) fn error(
-        &self,
-        problem: impl std::fmt::Display,
-        fix: impl std::fmt::Display,
-    ) -> anyhow::Error {
-        anyhow::anyhow!("{problem}\n{fix}")
-    }
-}
-
 impl Config {
     /// Reads a configuration file and the images that it names.
+    ///
+    /// # Errors
+    ///
+    /// The first mistake in the file, with its line, its column and its fix. What is inside an
+    /// image is checked later, when a module is built.
     pub fn load(path: impl AsRef<Path>) -> Result<Self> {
-        anyhow::bail!("{}", path.as_ref().display())
+        let path = path.as_ref();
+        let source = Source::read(path, limits::FILE_SIZE)?;
+        let name = path.file_stem().unwrap_or_default().to_string_lossy();
+        let folder = path.parent().unwrap_or(Path::new(""));
+        module::read(&source, &name.replace(names::is_unprintable, "_"), &mut |image| {
+            image::read_file(&folder.join(image))
+        })
+    }
+
+    /// Reads a configuration from text. `image` gives the bytes of each `image` path in it.
+    ///
+    /// # Errors
+    ///
+    /// As for [`Config::load`].
+    pub fn from_toml(
+        text: &str,
+        mut image: impl FnMut(&str) -> std::io::Result<Vec<u8>>,
+    ) -> Result<Self> {
+        let source = Source::from_text("configuration", text, limits::FILE_SIZE)?;
+        module::read(&source, "module", &mut |path| {
+            image(path).map_err(|error| image::unreadable(Path::new(path), error))
+        })
+    }
+
+    /// The module's name.
+    pub fn name(&self) -> &str {
+        &self.name
+    }
+
+    /// The names of the partitions, in the order of the file.
+    pub fn partition_names(&self) -> impl Iterator<Item = &str> {
+        self.kernel.partitions.iter().map(|partition| partition.name.as_str())
+    }
+
+    /// The partition of this name.
+    pub(crate) fn find_partition(&self, name: &str) -> Result<kernel::PartitionIndex> {
+        Ok(names::find_partition(&self.kernel.partitions, name)?)
+    }
+
+    /// The channel of this name, or else the one with this `partition.port` at either end.
+    pub(crate) fn find_channel(&self, name_or_port: &str) -> Result<kernel::ChannelIndex> {
+        Ok(names::find_channel(&self.kernel, name_or_port)?)
     }
 }
