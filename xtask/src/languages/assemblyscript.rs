@@ -15,13 +15,15 @@ const PRETTIER: &str = "prettier@3.10.3";
 const BINDINGS: &str = "guest-sdk/assemblyscript/apex.ts";
 /// The options of a project from `wasm653 new`.
 const CONFIG: [&str; 2] = ["--config", "runtime/assets/new/assemblyscript/asconfig.json"];
+/// A test exports all of the bindings, and types cannot be exported from an image.
+const EXPORTED_TYPES: [&str; 2] = ["--disableWarning", "235"];
 
 fn build(guests: &Path) -> Result<()> {
     let asc = asc()?;
     for source in guest::sources("assemblyscript", "ts")? {
         let image = guests.join(format!("assemblyscript_{}.wasm", guest::stem(&source)));
         let mut asc = command(&asc);
-        asc.arg(&source).args(CONFIG).arg("--outFile").arg(&image);
+        asc.arg(&source).args(CONFIG).args(EXPORTED_TYPES).arg("--outFile").arg(&image);
         let inputs = [source, BINDINGS.into(), CONFIG[1].into()];
         guest::build(&image, ASSEMBLYSCRIPT, &inputs, &mut asc)?;
     }
@@ -34,10 +36,9 @@ fn lint() -> Result<()> {
     // The bindings are left out: their imports need decorators that TypeScript does not allow.
     let prettier = install::npm(&[PRETTIER])?.join("prettier");
     run(command(prettier).args(["--check", "--print-width", "100"]).args(&sources))?;
-    // asc checks only what is used, and everything that an entry file exports counts as used.
     let asc = asc()?;
-    for source in sources.into_iter().chain([BINDINGS.into()]) {
-        run(command(&asc).arg(source).args(["--noEmit", "--pedantic"]))?;
+    for source in sources {
+        run(command(&asc).arg(source).args(["--noEmit", "--pedantic"]).args(EXPORTED_TYPES))?;
     }
     Ok(())
 }

@@ -20,6 +20,7 @@ const FOREIGN: &str = "runtime/tests/guests/c/foreign";
 
 /// How DLR-FT/arinc653-wasm links an image.
 const SHARED_MEMORY: &[&str] = &[
+    "-Oz",
     "-nostdlib",
     "-matomics",
     "-mbulk-memory",

@@ -1,0 +1,55 @@
+// Uses each shape of wrapper, and then throws so that the error handler sees the message.
+
+import * as apex from "../../../../guest-sdk/assemblyscript/apex";
+
+// Makes the image import every service, so that the loader checks every signature.
+export * from "../../../../guest-sdk/assemblyscript/apex";
+
+function work(): void {
+  const status = apex.getProcessStatus(apex.getMyId().unwrap()).unwrap();
+  const own = status.attributes;
+  const isEntryPoint = own.entryPoint.index == work.index;
+  console.log(`${own.name} ${status.currentPriority} ${own.stackSize} ${isEntryPoint}`);
+  console.log(`partition ${apex.getPartitionStatus().identifier}`);
+  console.log(`lock level ${apex.lockPreemption().lockLevel}`);
+  apex.check(apex.unlockPreemption().code);
+  console.log(`missing ${apex.getBufferId("nothing").code == apex.ReturnCode.InvalidConfig}`);
+
+  const room = new ArrayBuffer(16);
+  const port = apex.getSamplingPortId("sampling_in").unwrap();
+  console.log(`empty ${apex.readSamplingMessage(port, room).code == apex.ReturnCode.NoAction}`);
+  const before = apex.getTime();
+  const source = apex.getSamplingPortId("sampling_out").unwrap();
+  apex.check(apex.writeSamplingMessage(source, String.UTF8.encode("sample")));
+  const updated = apex.readUpdatedSamplingMessage(port, room);
+  console.log(`${text(room, updated.length)} ${updated.updated == apex.Updated.NewMessage}`);
+  const newer = apex.readSamplingMessageConditional(port, 0, room);
+  const isStamped = before <= newer.systemTime && newer.systemTime <= apex.getTime();
+  console.log(`${text(room, newer.length)} ${isStamped && newer.code == apex.ReturnCode.NoError}`);
+  throw new Error("gave up");
+}
+
+function text(room: ArrayBuffer, length: i32): string {
+  return String.UTF8.decode(room.slice(0, length));
+}
+
+function handle(): void {
+  const status = apex.getErrorStatus().unwrap();
+  const isWorker = status.failedProcessId == apex.getProcessId("worker").unwrap();
+  const isRaised = status.errorCode == apex.ErrorCode.ApplicationError;
+  console.log(`error ${isWorker && isRaised} ${String.UTF8.decode(status.message)}`);
+}
+
+apex.createSamplingPort("sampling_out", 16, apex.PortDirection.Source, apex.SECOND).unwrap();
+apex.createSamplingPort("sampling_in", 16, apex.PortDirection.Destination, apex.SECOND).unwrap();
+apex.check(apex.createErrorHandler(handle, 8192));
+const worker = apex.createProcess({
+  name: "worker",
+  entryPoint: work,
+  stackSize: 5000,
+  basePriority: 12,
+  period: apex.INFINITE_TIME_VALUE,
+  timeCapacity: apex.INFINITE_TIME_VALUE,
+});
+apex.check(apex.start(worker.unwrap()));
+apex.check(apex.setPartitionMode(apex.OperatingMode.Normal));
