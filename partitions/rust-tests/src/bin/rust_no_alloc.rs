@@ -37,10 +37,10 @@ fn main() {
     wasm653_sdk::init_log(wasm653_sdk::log::LevelFilter::Info).unwrap();
     wasm653_sdk::run(|context| {
         let (fifo, second) = (QueuingDiscipline::Fifo, Duration::from_secs(1));
-        let output = context.create_sampling_port_source(name("out"), 16)?;
-        let input = context.create_sampling_port_destination(name("in"), 16, second)?;
-        let sender = context.create_queuing_port_sender(name("send"), 16, 2, fifo)?;
-        let receiver = context.create_queuing_port_receiver(name("receive"), 16, 2, fifo)?;
+        let output = context.create_sampling_port_source(name("sampling_out"), 16)?;
+        let input = context.create_sampling_port_destination(name("sampling_in"), 16, second)?;
+        let sender = context.create_queuing_port_sender(name("queuing_out"), 16, 3, fifo)?;
+        let receiver = context.create_queuing_port_receiver(name("queuing_in"), 16, 3, fifo)?;
         let buffer = context.create_buffer(name("buffer"), 16, 2, fifo)?;
         let board = context.create_blackboard(name("board"), 16)?;
 

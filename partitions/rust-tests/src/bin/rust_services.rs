@@ -13,7 +13,7 @@ type Me = Process<Wasm653>;
 const FIFO: QueuingDiscipline = QueuingDiscipline::Fifo;
 const NOW: SystemTime = SystemTime::Normal(Duration::ZERO);
 const MS: Duration = Duration::from_millis(1);
-const PERIOD: Duration = Duration::from_millis(10);
+const PERIOD: Duration = Duration::from_millis(20);
 
 /// How far the process `helper` has come.
 static PROGRESS: AtomicU32 = AtomicU32::new(0);
@@ -21,16 +21,16 @@ static PROGRESS: AtomicU32 = AtomicU32::new(0);
 fn main() {
     wasm653_sdk::run(|context| {
         let status = PartitionStatus::from(Wasm653::get_partition_status());
-        assert_eq!((status.period, status.duration), (PERIOD.into(), PERIOD.into()));
-        assert_eq!((status.identifier, status.lock_level, status.num_assigned_cores), (42, 1, 1));
+        assert_eq!((status.period, status.duration), (PERIOD.into(), (15 * MS).into()));
+        assert_eq!((status.identifier, status.lock_level, status.num_assigned_cores), (7, 1, 1));
         assert_eq!(status.operating_mode, OperatingMode::ColdStart);
         assert_eq!(status.start_condition, StartCondition::NormalStart);
         assert_eq!(Me::get_self()?.id(), MAIN_PROCESS_ID);
 
-        context.create_sampling_port_source(name("out"), 16)?;
-        context.create_sampling_port_destination(name("in"), 16, MS)?;
-        context.create_queuing_port_sender(name("send"), 16, 2, FIFO)?;
-        context.create_queuing_port_receiver(name("receive"), 16, 2, FIFO)?;
+        context.create_sampling_port_source(name("sampling_out"), 16)?;
+        context.create_sampling_port_destination(name("sampling_in"), 16, MS)?;
+        context.create_queuing_port_sender(name("queuing_out"), 16, 3, FIFO)?;
+        context.create_queuing_port_receiver(name("queuing_in"), 16, 3, FIFO)?;
         context.create_buffer(name("buffer"), 8, 3, FIFO)?;
         context.create_blackboard(name("board"), 12)?;
         context.create_semaphore(name("semaphore"), 1, 2, QueuingDiscipline::Priority)?;
@@ -154,8 +154,8 @@ fn time() -> Result<(), Error> {
 
 fn sampling() -> Result<(), Error> {
     let room = &mut [0; 16];
-    let output = Wasm653::get_sampling_port_source(name("out"))?;
-    let input = Wasm653::get_sampling_port_destination(name("in"))?;
+    let output = Wasm653::get_sampling_port_source(name("sampling_out"))?;
+    let input = Wasm653::get_sampling_port_destination(name("sampling_in"))?;
     assert_eq!(input.receive(room), Err(Error::NoAction));
     assert_eq!(input.receive_updated(room)?, (Updated::EmptyPort, None));
     assert_eq!(input.receive_updated(&mut [0; 15]), Err(Error::ReadError));
@@ -188,22 +188,21 @@ fn sampling() -> Result<(), Error> {
 
 fn queuing() -> Result<(), Error> {
     let room = &mut [0; 16];
-    let sender = Wasm653::get_queuing_port_sender(name("send"))?;
-    let receiver = Wasm653::get_queuing_port_receiver(name("receive"))?;
-    for message in ["one", "two", "dropped"] {
+    let sender = Wasm653::get_queuing_port_sender(name("queuing_out"))?;
+    let receiver = Wasm653::get_queuing_port_receiver(name("queuing_in"))?;
+    for message in ["one", "two", "three", "dropped"] {
         sender.send(message.as_bytes(), NOW)?;
     }
     assert_eq!(receiver.receive(room, NOW)?, (&b"one"[..], true));
     let status = QueuingPortStatus {
-        nb_message: 1,
-        max_nb_message: 2,
+        nb_message: 2,
+        max_nb_message: 3,
         max_message_size: 16,
         port_direction: PortDirection::Destination,
         waiting_processes: 0,
     };
     assert_eq!(receiver.status(), status);
     assert_eq!(receiver.receive(room, NOW)?, (&b"two"[..], false));
-    sender.send(b"cleared", NOW)?;
     receiver.clear();
     assert_eq!(receiver.receive(room, MS.into()), Err(Error::TimedOut));
     Ok(())

@@ -12,15 +12,15 @@ const INFINITE: i64 = -1;
 const SECOND: i64 = 1_000_000_000;
 
 fn main() {
-    let output = sampling::create_sampling_port("out", 16, Source, SECOND).unwrap();
-    let input = sampling::create_sampling_port("in", 16, Destination, SECOND).unwrap();
+    let output = sampling::create_sampling_port("sampling_out", 16, Source, SECOND).unwrap();
+    let input = sampling::create_sampling_port("sampling_in", 16, Destination, SECOND).unwrap();
     sampling::write_sampling_message(output, b"sample").unwrap();
     show(sampling_extensions::read_updated_sampling_message(input).0);
     show(sampling_extensions::read_sampling_message_conditional(input, 0).0);
     show(sampling::read_sampling_message(input).0);
 
-    let sender = queuing::create_queuing_port("send", 16, 2, Source, Fifo).unwrap();
-    let receiver = queuing::create_queuing_port("receive", 16, 2, Destination, Fifo).unwrap();
+    let sender = queuing::create_queuing_port("queuing_out", 16, 3, Source, Fifo).unwrap();
+    let receiver = queuing::create_queuing_port("queuing_in", 16, 3, Destination, Fifo).unwrap();
     queuing::send_queuing_message(sender, b"queued", 0).unwrap();
     show(queuing::receive_queuing_message(receiver, 0).0);
 
