@@ -60,8 +60,10 @@ fn lint() -> Result<()> {
         run(shell::cargo().current_dir(root().join(workspace)).args(lint::FORMAT))?;
         run(cargo(workspace, "debug")?.arg("clippy").args(everything).args(lint::DENY_WARNINGS))?;
     }
-    let docs = ["doc", "--no-deps"];
-    run(cargo(SDK, "debug")?.args(docs).args(everything).env("RUSTDOCFLAGS", "-D warnings"))
+    for docs in [["doc", "--no-deps"], ["test", "--doc"]] {
+        run(cargo(SDK, "debug")?.args(docs).args(everything).env("RUSTDOCFLAGS", "-D warnings"))?;
+    }
+    Ok(())
 }
 
 /// Builds some of the workspace, and gives the folder of the images.
