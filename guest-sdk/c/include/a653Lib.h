@@ -15,6 +15,8 @@ typedef APEX_UNSIGNED A653_UNSIGNED;
 typedef APEX_LONG_INTEGER A653_LONG_INTEGER;
 
 /* Prints at every level. */
+#ifndef printDebug
 #define printDebug(level, ...) ((void)(level), (void)printf(__VA_ARGS__))
+#endif
 
 #endif

@@ -6,7 +6,7 @@ use anyhow::Result;
 
 use super::{Language, guest};
 use crate::install;
-use crate::shell::{command, files, run};
+use crate::shell::{command, files, probe, run};
 
 pub const LANGUAGE: Language = Language { name: "c", build, lint };
 
@@ -83,8 +83,8 @@ fn lint() -> Result<()> {
 }
 
 fn clang() -> Result<PathBuf> {
-    if crate::shell::probe(command(CLANG).arg("--version")).is_none() || install::has_package(CLANG)
-    {
+    // A clang that did not come from Debian is trusted to have its own C library.
+    if install::has_package(CLANG) || probe(command(CLANG).arg("--version")).is_none() {
         install::apt(PACKAGES)?;
     }
     guest::expose("clang", Path::new(CLANG))
