@@ -61,6 +61,12 @@ pub fn common_divisor(a: Duration, b: Duration) -> Duration {
     }
 }
 
+/// The shortest time that both go evenly into, if there is one above 0 that the clock can hold.
+pub fn common_multiple(a: Duration, b: Duration) -> Option<Duration> {
+    let factor = b.as_nanos().checked_div(common_divisor(a, b).as_nanos())?;
+    a.as_nanos().checked_mul(factor).filter(|&nanos| nanos > 0).map(Duration::from_nanos)
+}
+
 /// The paper's InitCoreKernel: one window for each entry of `order`, in that order.
 ///
 /// The frame is the longest period. A partition's first window follows the entry before it, and
@@ -101,11 +107,8 @@ pub fn lay_out(
 ) -> Result<Layout, Unfit> {
     let major_frame = demands
         .iter()
-        .try_fold(Duration::NANOSECOND, |frame, demand| {
-            let factor = demand.period.as_nanos() / common_divisor(frame, demand.period).as_nanos();
-            let frame = Duration::from_nanos(frame.as_nanos().checked_mul(factor)?);
-            (frame <= longest_frame).then_some(frame)
-        })
+        .try_fold(Duration::NANOSECOND, |frame, demand| common_multiple(frame, demand.period))
+        .filter(|&frame| frame <= longest_frame)
         .ok_or(Unfit::FrameTooLong)?;
     let periods = |demand: &Demand| major_frame.as_nanos() / demand.period.as_nanos();
     if demands.iter().map(periods).fold(0, u64::saturating_add) > most_windows as u64 {

@@ -8,4 +8,4 @@ pub(crate) mod units;
 
 pub(crate) use mistake::{Mistake, closest, list};
 pub(crate) use source::{Place, Source, read_at_most};
-pub(crate) use table::{Document, Table, Value};
+pub(crate) use table::{Document, Table, Value, quoted};

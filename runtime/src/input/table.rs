@@ -15,6 +15,11 @@ use wasm653_internal_kernel::{Duration, Enumeration};
 use super::units::{DURATION, Quantity, SIZE, Size};
 use super::{Mistake, Place, Source, closest, list};
 
+/// Text as a TOML string.
+pub(crate) fn quoted(text: &str) -> String {
+    toml::Value::from(text).to_string()
+}
+
 /// A parsed TOML file, or a run of whole tables in one.
 pub(crate) struct Document<'a> {
     source: &'a Arc<Source>,

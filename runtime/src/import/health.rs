@@ -1,0 +1,182 @@
+//! Maps health tables, which go by system state and by each system's own error ids, to ours, which
+//! go by the standard's error codes alone.
+
+use std::collections::HashMap;
+
+use wasm653_internal_kernel::config::Response;
+use wasm653_internal_kernel::{Action, Enumeration, ErrorCode, ErrorLevel};
+
+use super::model::{Module, Partition};
+use super::xml::Element;
+use crate::input::units::scaled;
+
+pub(super) const PARTITION_ACTIONS: &[(&str, Action)] = &[
+    ("IGNORE", Action::Ignore),
+    ("IDLE", Action::Idle),
+    ("COLD_START", Action::ColdStart),
+    ("COLD_RESTART", Action::ColdStart),
+    ("WARM_START", Action::WarmStart),
+    ("WARM_RESTART", Action::WarmStart),
+];
+
+/// The words in a description that tell its error code. The first that fits counts.
+const CLUES: &[(&[&str], ErrorCode)] = &[
+    (&["deadline", "time duration exceeded"], ErrorCode::DeadlineMissed),
+    (&["stack"], ErrorCode::StackOverflow),
+    (&["segmentation", "memory violation", "memory protection"], ErrorCode::MemoryViolation),
+    (&["divide", "division", "floating", "numeric", "overflow error"], ErrorCode::NumericError),
+    (&["illegal", "invalid os call"], ErrorCode::IllegalRequest),
+    (&["power"], ErrorCode::PowerFail),
+    (&["hardware"], ErrorCode::HardwareFault),
+    (&["application error"], ErrorCode::ApplicationError),
+];
+
+/// The identifier of a state or an error, in one spelling.
+pub(super) fn key(at: Element<'_>, attribute: &str) -> String {
+    let text = at.text(attribute).unwrap_or("");
+    scaled(text, 1).map_or_else(|_| text.to_owned(), |it| it.to_string())
+}
+
+/// The states of a table that come nearest to "a process is running". The others are noted.
+pub(super) fn states_in_force<'a>(
+    states: impl Iterator<Item = Element<'a>>,
+    name: impl Fn(Element<'a>) -> Option<&'a str>,
+    id: &str,
+) -> Vec<Element<'a>> {
+    let distance = |state| {
+        let name = name(state).unwrap_or("").to_lowercase();
+        let has = |words: &[&str]| words.iter().any(|it| name.contains(it));
+        match () {
+            () if has(&["init", "not ", "halt"]) => 3,
+            () if has(&["process exec"]) => 0,
+            () if has(&["running", "normal", "exec"]) && !has(&["system", "module"]) => 1,
+            () => 2,
+        }
+    };
+    let mut states: Vec<_> = states.collect();
+    let nearest = states.iter().map(|&it| distance(it)).min();
+    states.retain(|&state| {
+        let id = key(state, id);
+        if Some(distance(state)) == nearest {
+            return true;
+        }
+        let name = name(state).map(|it| format!(" ({it})")).unwrap_or_default();
+        state
+            .note(format!("state {id}{name} is left out, since health tables here have no states"));
+        state.dismiss();
+        false
+    });
+    states
+}
+
+/// What a table says to do about an error that has a code.
+#[derive(Clone, Copy)]
+pub(super) struct Rule<'a> {
+    pub(super) at: Element<'a>,
+    code: ErrorCode,
+    response: Response,
+}
+
+/// What the file says anywhere about each error id.
+#[derive(Default)]
+pub(super) struct Errors<'a> {
+    codes: HashMap<String, ErrorCode>,
+    descriptions: HashMap<String, &'a str>,
+}
+
+fn stated_code(at: Element<'_>) -> Option<ErrorCode> {
+    at.text("ErrorCode").and_then(ErrorCode::from_name)
+}
+
+impl<'a> Errors<'a> {
+    pub(super) fn learn(&mut self, id: String, at: Element<'a>) {
+        if let Some(code) = stated_code(at) {
+            self.codes.entry(id.clone()).or_insert(code);
+        }
+        if let Some(description) = at.text("Description") {
+            self.descriptions.entry(id).or_insert(description);
+        }
+    }
+
+    /// The code that the file states for an error, or else that its description suggests.
+    fn code(&self, id: &str, at: Element<'a>, system: Option<Element<'a>>) -> Option<ErrorCode> {
+        let description = at.text("Description").or_else(|| system?.text("Description"));
+        let stated = stated_code(at).or_else(|| stated_code(system?));
+        if let Some(code) = stated.or(self.codes.get(id).copied()).or(ErrorCode::from_name(id)) {
+            return Some(code);
+        }
+        let description =
+            description.or(self.descriptions.get(id).copied()).or(at.text("ErrorCode"));
+        let words = description.unwrap_or(id).to_lowercase().replace('_', " ");
+        let clue = CLUES.iter().find(|(clues, _)| clues.iter().any(|it| words.contains(it)));
+        let error = description.map_or(id.to_owned(), |it| format!("{id} ({it})"));
+        at.note(match clue {
+            Some((_, code)) => format!("error {error} is taken to be {code}"),
+            None => format!("error {error} is none of the standard's error codes, and is left out"),
+        });
+        clue.map(|it| it.1)
+    }
+
+    pub(super) fn note_if_unknown(&self, id: &str, at: Element<'a>) {
+        self.code(id, at, None);
+    }
+
+    /// The rule for the entry `at`. `system` is the system table's entry for the same error.
+    pub(super) fn rule(
+        &self,
+        id: &str,
+        at: Element<'a>,
+        system: Option<Element<'a>>,
+        level: Option<&str>,
+        action: Option<&str>,
+    ) -> Option<Rule<'a>> {
+        let (code, name) = (self.code(id, at, system)?, action.unwrap_or(""));
+        let listed = PARTITION_ACTIONS.iter().find(|it| it.0.eq_ignore_ascii_case(name));
+        let Some(action) = listed.map(|it| it.1).or(Action::from_name(name)) else {
+            at.note(format!("the action {name:?} has no counterpart"));
+            return None;
+        };
+        let stated = level.and_then(ErrorLevel::from_name);
+        let taken = match (action, stated) {
+            (Action::Shutdown | Action::Reset, _) => ErrorLevel::Module,
+            (Action::Ignore, Some(level)) | (_, Some(level @ ErrorLevel::Process)) => level,
+            (_, Some(_)) => ErrorLevel::Partition,
+            (_, None) => ErrorLevel::Process,
+        };
+        if let Some(level) = level.filter(|_| stated != Some(taken)) {
+            at.note(format!("{action} at {level} level is taken to be at {taken} level"));
+        }
+        Some(Rule { at, code, response: Response { level: taken, action } })
+    }
+}
+
+/// Gives a partition the first rule for each code.
+pub(super) fn apply<'a>(partition: &mut Partition<'_>, rules: impl Iterator<Item = Rule<'a>>) {
+    for Rule { at, code, response } in rules {
+        let first = *partition.health.entry(code).or_insert(response);
+        if first != response {
+            let Response { level, action } = first;
+            at.note(format!(
+                "{code} already leads to {action} at {level} level, so this entry is left out"
+            ));
+        }
+    }
+}
+
+/// Gives the module the first rule for each of its two errors, and returns the rules for others.
+pub(super) fn apply_to_module<'a>(
+    module: &mut Module<'_>,
+    rules: impl Iterator<Item = Rule<'a>>,
+) -> Vec<Rule<'a>> {
+    let (own, others): (Vec<_>, _) = rules.partition(|Rule { code, response, .. }| {
+        matches!(code, ErrorCode::HardwareFault | ErrorCode::PowerFail)
+            && matches!(response.action, Action::Ignore | Action::Shutdown | Action::Reset)
+    });
+    for Rule { at, code, response } in own {
+        let first = *module.health.entry(code).or_insert(response.action);
+        if first != response.action {
+            at.note(format!("{code} already leads to {first}, so this entry is left out"));
+        }
+    }
+    others
+}

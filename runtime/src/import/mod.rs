@@ -1,0 +1,58 @@
+//! Turns an ARINC 653 XML configuration into a TOML one.
+//!
+//! Each schema has a reader that fills one model, which is then fitted to what wasm653 can run and
+//! printed. Whatever no reader asked for becomes a note, so nothing is dropped in silence.
+
+mod channels;
+mod classic;
+mod fit;
+mod health;
+mod model;
+mod print;
+mod schema2015;
+mod xml;
+
+use std::path::Path;
+
+use anyhow::Result;
+
+/// A configuration made from XML.
+#[derive(Debug, Clone)]
+#[non_exhaustive]
+pub struct Imported {
+    /// The configuration. It opens with the notes, as comments.
+    pub toml: String,
+    /// What was left out, changed or inferred, a line each.
+    pub notes: Vec<String>,
+}
+
+/// Reads a file in the classic `ARINC_653_Module` schema or the 2015 `MODULE` schema.
+///
+/// # Errors
+///
+/// If it is in neither, or a value or reference in it makes no sense.
+pub fn import_xml(path: impl AsRef<Path>) -> Result<Imported> {
+    let source = xml::read(path.as_ref())?;
+    let file = xml::File::parse(&source)?;
+    let root = file.root();
+    let mut module = if root.is("ARINC_653_Module") {
+        classic::read(root)?
+    } else if root.is("MODULE")
+        && root.descend(&["Partitions", "Partition", "PartitionDefinition"]).next().is_some()
+    {
+        schema2015::read(root)?
+    } else {
+        return Err(root.error(
+            format!("<{}> is not the root of a schema that wasm653 imports", root.name()),
+            "it reads <ARINC_653_Module>, and the 2015 <MODULE> with a <PartitionDefinition> in each \
+             partition; export the module in one of those",
+        ));
+    };
+    if module.partitions.is_empty() {
+        let fix = "the partitions have to be in this file, since includes are not followed";
+        return Err(root.error("the module has no <Partition>", fix));
+    }
+    fit::to_wasm653(&mut module);
+    let notes = file.notes();
+    Ok(Imported { toml: print::toml(&module, &notes), notes })
+}

@@ -1,0 +1,148 @@
+//! The 2015 `MODULE` schema, in which times are nanoseconds.
+
+use std::collections::{BTreeMap, HashMap};
+
+use anyhow::Result;
+use wasm653_internal_kernel::Duration;
+use wasm653_internal_kernel::config::{PartitionIndex, Window};
+use wasm653_internal_kernel::layout::common_multiple;
+
+use super::health::{self, Rule};
+use super::model::{Module, Schedule, Slot, Timing};
+use super::xml::{Element, simplified};
+
+pub(super) fn read(root: Element<'_>) -> Result<Module<'_>> {
+    let mut module = Module { name: root.text("Name"), ..Module::default() };
+    let mut cores = Vec::new();
+    for at in root.descend(&["Partitions", "Partition"]) {
+        let definition = at.children("PartitionDefinition").next().unwrap_or(at);
+        let name = definition.require("Name")?.text.to_owned();
+        let partition =
+            module.add_partition(at, name, definition.optional("Identifier", |it| it.id())?)?;
+        cores.push(definition.text("Affinity"));
+        if let Some(times) = at.children("PartitionPeriodicity").next() {
+            let time = |name| times.optional(name, |it| it.time(1));
+            partition.timing = Timing { period: time("Period")?, duration: time("Duration")? };
+        }
+        for region in at.descend(&["MemoryRegions", "MemoryRegion"]) {
+            partition.add_memory(region.require("Size")?.count()?);
+        }
+        for port in at.descend(&["PartitionPorts", "PartitionPort"]) {
+            partition.add_ports(port)?;
+        }
+    }
+    for at in root.children("Schedules") {
+        let slots = at.children("PartitionTimeWindow").map(|at| {
+            let partition = module.partition_of(at)?;
+            Ok(Slot {
+                at,
+                window: Window {
+                    partition: PartitionIndex(partition),
+                    offset: at.require("Offset")?.time(1)?,
+                    duration: at.require("Duration")?.time(1)?,
+                    periodic_start: false,
+                },
+                periodic_start: at.optional("PeriodicProcessingStart", |it| it.boolean())?,
+                core: at.text("Core|Cores|CoreId").or(cores[partition]),
+            })
+        });
+        let slots: Vec<Slot<'_>> = slots.collect::<Result<_>>()?;
+        if !slots.is_empty() {
+            let major_frame = major_frame(&module, at, &slots)?;
+            module.schedules.push(Schedule {
+                at,
+                name: at.text("Name"),
+                id: None,
+                major_frame,
+                slots,
+                terms: BTreeMap::new(),
+            });
+        }
+    }
+    for at in root.children("HealthMonitoring") {
+        health_tables(&mut module, at)?;
+    }
+    Ok(module)
+}
+
+/// The schema has no major frame, so it is the shortest that holds the windows and whole periods.
+fn major_frame(module: &Module<'_>, at: Element<'_>, slots: &[Slot<'_>]) -> Result<Duration> {
+    let mut periods =
+        slots.iter().filter_map(|it| module.partitions[it.window.partition.0].timing.period);
+    let end = slots.iter().map(|it| it.window.end()).max().unwrap_or_default();
+    let frame = periods
+        .try_fold(Duration::NANOSECOND, common_multiple)
+        .and_then(|cycle| end.as_nanos().checked_next_multiple_of(cycle.as_nanos()))
+        .map(Duration::from_nanos)
+        .ok_or_else(|| {
+            at.error(
+                "the periods have no common multiple to be the major frame",
+                "correct the periods, which are in nanoseconds and above 0",
+            )
+        })?;
+    at.note(format!("the major frame is taken to be {frame}, the shortest that holds the windows and whole periods"));
+    Ok(frame)
+}
+
+fn health_tables<'a>(module: &mut Module<'a>, at: Element<'a>) -> Result<()> {
+    const ID: &str = "ErrorIdentifierRef";
+    let mut errors = health::Errors::default();
+    let declared = || {
+        at.descend(&["SystemErrors", "SystemError"])
+            .map(|it| (health::key(it, "ErrorIdentifier"), it))
+    };
+    declared().for_each(|(id, error)| errors.learn(id, error));
+    at.descend(&["PartitionHM", "ErrorAction"])
+        .for_each(|it| errors.learn(health::key(it, ID), it));
+    declared().for_each(|(id, error)| errors.note_if_unknown(&id, error));
+    let rules = |table: Element<'a>| -> Vec<Rule<'a>> {
+        let rule = |entry: Element<'a>| {
+            let (id, level) = (health::key(entry, ID), entry.text("ErrorLevel"));
+            // An entry with no action only hands the error on to the partition's table.
+            let action = entry.text("PartitionRecoveryAction|ModuleRecoveryAction")?;
+            errors.rule(&id, entry, None, level, Some(action))
+        };
+        table.children("ErrorAction").filter_map(rule).collect()
+    };
+
+    let states = health::states_in_force(
+        at.children("ModuleHM"),
+        |it| it.text("Description"),
+        "StateIdentifier",
+    );
+    for rule in health::apply_to_module(module, states.into_iter().flat_map(rules)) {
+        rule.at.note("errors in the module's own code have no counterpart");
+    }
+    let shared: HashMap<_, _> =
+        at.children("MultiPartitionHM").map(|it| (it.text("TableName"), rules(it))).collect();
+    let mut done = vec![false; module.partitions.len()];
+    for table in at.children("PartitionHM") {
+        match owner(module, table)? {
+            Some(index) if !std::mem::replace(&mut done[index], true) => {
+                let shared = shared.get(&table.text("MultiPartitionHMTableNameRef"));
+                let shared = shared.into_iter().flatten().copied();
+                health::apply(&mut module.partitions[index], shared.chain(rules(table)));
+            }
+            _ => {
+                table.note("this <PartitionHM> names no partition that lacks one, and is left out");
+                table.dismiss();
+            }
+        }
+    }
+    Ok(())
+}
+
+/// The partition that a health table names, or else whose name is in the table's own.
+fn owner(module: &Module<'_>, table: Element<'_>) -> Result<Option<usize>> {
+    let title = simplified(table.text("TableName").unwrap_or(""));
+    if table.get("PartitionNameRef").is_some() {
+        return module.partition_of(table).map(Some);
+    }
+    let names = module.partitions.iter().map(|it| simplified(&it.name)).enumerate();
+    let named = names.filter(|(_, name)| !name.is_empty() && title.contains(name));
+    let index = named.max_by_key(|(_, name)| name.len()).map(|it| it.0);
+    if index.is_some() {
+        table.note("<PartitionHM> is given to the partition whose name is in its TableName");
+    }
+    Ok(index)
+}
