@@ -16,7 +16,8 @@ pub enum Interrupt {
 }
 
 impl Interrupt {
-    const BY_PRIORITY: [Self; 5] = [
+    /// Every line, most urgent first.
+    pub const BY_PRIORITY: [Self; 5] = [
         Self::PowerFail,
         Self::HardwareFault,
         Self::Timer,

@@ -1,0 +1,155 @@
+//! Queues of processes. They are linked through a table, so no operation allocates.
+
+use super::Slot;
+use crate::{Priority, QueuingDiscipline};
+
+/// The ends of a queue.
+#[derive(Debug, Clone, Copy, Default)]
+pub(crate) struct Queue {
+    head: Option<Slot>,
+    tail: Option<Slot>,
+}
+
+/// Each process's neighbours. A process is in at most one of the queues that share a table.
+#[derive(Debug, Default)]
+pub(crate) struct Links(Vec<(Option<Slot>, Option<Slot>)>);
+
+impl Links {
+    pub fn add_slot(&mut self) {
+        self.0.push((None, None));
+    }
+
+    /// Puts `slot` between two neighbours.
+    #[inline]
+    fn insert(&mut self, queue: &mut Queue, slot: Slot, before: Option<Slot>, after: Option<Slot>) {
+        self.join(queue, before, Some(slot));
+        self.join(queue, Some(slot), after);
+    }
+
+    #[inline]
+    fn remove(&mut self, queue: &mut Queue, slot: Slot) {
+        let (before, after) = self.0[slot.index()];
+        self.join(queue, before, after);
+    }
+
+    #[inline]
+    fn join(&mut self, queue: &mut Queue, first: Option<Slot>, second: Option<Slot>) {
+        match first {
+            Some(first) => self.0[first.index()].1 = second,
+            None => queue.head = second,
+        }
+        match second {
+            Some(second) => self.0[second.index()].0 = first,
+            None => queue.tail = first,
+        }
+    }
+
+    fn iter(&self, queue: Queue) -> impl Iterator<Item = Slot> {
+        std::iter::successors(queue.head, |slot| self.0[slot.index()].1)
+    }
+}
+
+/// The processes that wait on one object, in order of arrival.
+#[derive(Debug, Clone, Copy)]
+pub(crate) struct Waiters {
+    queue: Queue,
+    pub count: i32,
+    pub discipline: QueuingDiscipline,
+}
+
+impl Waiters {
+    pub fn new(discipline: QueuingDiscipline) -> Self {
+        Self { queue: Queue::default(), count: 0, discipline }
+    }
+
+    pub fn is_empty(&self) -> bool {
+        self.count == 0
+    }
+
+    #[inline]
+    pub fn push(&mut self, links: &mut Links, slot: Slot) {
+        let tail = self.queue.tail;
+        links.insert(&mut self.queue, slot, tail, None);
+        self.count += 1;
+    }
+
+    #[inline]
+    pub fn remove(&mut self, links: &mut Links, slot: Slot) {
+        links.remove(&mut self.queue, slot);
+        self.count -= 1;
+    }
+
+    pub fn iter<'a>(&self, links: &'a Links) -> impl Iterator<Item = Slot> + use<'a> {
+        links.iter(self.queue)
+    }
+}
+
+/// One queue for each priority, and a bit for each queue that is not empty.
+#[derive(Debug)]
+pub(crate) struct ReadyQueues {
+    occupied: [u64; 4],
+    links: Links,
+    /// The queue that each process is in.
+    level_of: Vec<Option<u8>>,
+    queues: Box<[Queue; 256]>,
+}
+
+impl Default for ReadyQueues {
+    fn default() -> Self {
+        Self {
+            occupied: [0; 4],
+            links: Links::default(),
+            level_of: Vec::new(),
+            queues: Box::new([Queue::default(); 256]),
+        }
+    }
+}
+
+impl ReadyQueues {
+    pub fn add_slot(&mut self) {
+        self.links.add_slot();
+        self.level_of.push(None);
+    }
+
+    #[inline]
+    pub fn contains(&self, slot: Slot) -> bool {
+        self.level_of[slot.index()].is_some()
+    }
+
+    #[inline]
+    pub fn insert(&mut self, slot: Slot, priority: Priority, place: super::Place) {
+        let level = priority.0 as u8;
+        let queue = &mut self.queues[usize::from(level)];
+        let (before, after) = match place {
+            super::Place::Head => (None, queue.head),
+            super::Place::Tail => (queue.tail, None),
+        };
+        self.links.insert(queue, slot, before, after);
+        self.level_of[slot.index()] = Some(level);
+        self.occupied[usize::from(level / 64)] |= 1 << (level % 64);
+    }
+
+    #[inline]
+    pub fn remove(&mut self, slot: Slot) {
+        let Some(level) = self.level_of[slot.index()].take() else { return };
+        let queue = &mut self.queues[usize::from(level)];
+        self.links.remove(queue, slot);
+        if queue.head.is_none() {
+            self.occupied[usize::from(level / 64)] &= !(1 << (level % 64));
+        }
+    }
+
+    /// The head of the most urgent queue.
+    #[inline]
+    pub fn first(&self) -> Option<Slot> {
+        let word = self.occupied.iter().rposition(|&bits| bits != 0)?;
+        self.queues[word * 64 + self.occupied[word].ilog2() as usize].head
+    }
+
+    /// Every process with the priority of its queue, in the order that they would be chosen.
+    pub fn iter(&self) -> impl Iterator<Item = (Slot, Priority)> {
+        (self.queues.iter().enumerate().rev()).flat_map(|(level, &queue)| {
+            self.links.iter(queue).map(move |slot| (slot, Priority(level as i32)))
+        })
+    }
+}

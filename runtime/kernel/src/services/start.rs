@@ -1,0 +1,226 @@
+//! Process management: creating, starting and stopping.
+
+use super::object::CONTROL_BLOCK;
+use super::{Call, Outcome, ProcessAttributes};
+use crate::config::{DelayedStart, ZeroPeriod};
+use crate::partition::{Demand, Life, Process, Wait};
+use crate::{
+    Deadline, Duration, Instant, OperatingMode, Priority, ProcessId, Slot, SystemTime, Unchecked,
+};
+
+/// An ENTRY_POINT, with what the loader knows of it.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub struct EntryPoint {
+    /// What the guest gave.
+    pub address: u32,
+    /// Whether a process can begin there.
+    pub usable: bool,
+}
+
+/// The PROCESS_ATTRIBUTE_TYPE that a guest passes in, before any check.
+#[derive(Debug, Clone, Copy)]
+#[allow(missing_docs, reason = "the standard's fields")]
+pub struct NewProcess<'a> {
+    pub period: SystemTime,
+    pub time_capacity: SystemTime,
+    pub entry_point: EntryPoint,
+    pub stack_size: u32,
+    pub base_priority: Priority,
+    pub deadline: Unchecked<Deadline>,
+    pub name: &'a [u8],
+}
+
+impl Call<'_> {
+    /// CREATE_PROCESS.
+    pub fn create_process(&mut self, new: NewProcess<'_>) -> Outcome<ProcessId> {
+        let state = self.state();
+        let budget = state.memory.budget();
+        let stack = Some(new.stack_size).filter(|&size| u64::from(size) <= budget);
+        let storage = CONTROL_BLOCK + state.objects.largest_parcel as u64;
+        self.room_for_one_more(
+            state.created().count(),
+            state.config.limits.processes,
+            "processes",
+            Demand { storage, stack },
+        )?;
+        let name = self.name(new.name)?;
+        if self.find_process(name).is_some() {
+            refuse!(self, NoAction, "a process of this name exists already");
+        }
+        if stack.is_none() {
+            refuse!(
+                self,
+                InvalidParam,
+                "stack size {} is more than the partition's memory of {budget} bytes",
+                new.stack_size
+            );
+        }
+        self.priority_in_range(new.base_priority)?;
+        let period = self.period(new.period)?;
+        let time_capacity = self.time_capacity(new.time_capacity, period)?;
+        let deadline = self.known("deadline", new.deadline)?;
+        let entry_point = self.entry_point(new.entry_point)?;
+        self.initialising()?;
+
+        let NewProcess { stack_size, base_priority, .. } = new;
+        let attributes = ProcessAttributes {
+            period: new.period,
+            time_capacity: new.time_capacity,
+            entry_point,
+            stack_size,
+            base_priority,
+            deadline,
+            name,
+        };
+        let mut scheduler = self.scheduler();
+        scheduler.memory.store(storage);
+        let start = scheduler.memory.carve(entry_point, stack_size);
+        Ok(scheduler
+            .add_process(Process { period, time_capacity, ..Process::new(attributes, start) })
+            .id())
+    }
+
+    fn period(&self, period: SystemTime) -> Outcome<Option<Duration>> {
+        let partition_period = self.kernel.period_of(self.partition);
+        match (period.finite(), self.state().config.accept.zero_period) {
+            (None, _) | (Some(Duration::ZERO), ZeroPeriod::Aperiodic) => Ok(None),
+            (Some(Duration::ZERO), ZeroPeriod::PartitionPeriod) => Ok(Some(partition_period)),
+            (Some(Duration::ZERO), ZeroPeriod::Refuse) => refuse!(
+                self,
+                InvalidParam,
+                "period 0 is not allowed; use INFINITE_TIME_VALUE, or set zero_period = \"aperiodic\" or \
+                 \"partition_period\" in [partition.accept]"
+            ),
+            (Some(finite), _) => {
+                self.after(period)?;
+                if !finite.is_multiple_of(partition_period) {
+                    refuse!(
+                        self,
+                        InvalidConfig,
+                        "period {period} is not a multiple of the partition's period {partition_period}"
+                    );
+                }
+                Ok(Some(finite))
+            }
+        }
+    }
+
+    fn time_capacity(
+        &self,
+        capacity: SystemTime,
+        period: Option<Duration>,
+    ) -> Outcome<Option<Duration>> {
+        self.after(capacity)?;
+        match (capacity.finite(), period) {
+            (Some(Duration::ZERO), _) if self.state().config.accept.zero_time_capacity => Ok(None),
+            (Some(Duration::ZERO), _) => refuse!(
+                self,
+                InvalidParam,
+                "time capacity 0 is not allowed; use INFINITE_TIME_VALUE, or set zero_time_capacity = true in \
+                 [partition.accept]"
+            ),
+            (Some(capacity), Some(period)) if capacity > period => {
+                refuse!(
+                    self,
+                    InvalidParam,
+                    "time capacity {capacity} is longer than the period {period}"
+                )
+            }
+            (capacity, _) => Ok(capacity),
+        }
+    }
+
+    pub(super) fn entry_point(&self, entry_point: EntryPoint) -> Outcome<u32> {
+        let EntryPoint { address, usable } = entry_point;
+        if !usable {
+            refuse!(
+                self,
+                InvalidParam,
+                "entry point {address} is not a function with no parameters and no result"
+            );
+        }
+        Ok(address)
+    }
+
+    /// START.
+    pub fn start(&mut self, id: ProcessId) -> Outcome {
+        self.delayed_start(id, SystemTime::ZERO)
+    }
+
+    /// DELAYED_START.
+    pub fn delayed_start(&mut self, id: ProcessId, delay: SystemTime) -> Outcome {
+        let slot = self.process(id)?;
+        let process = &self.state()[slot];
+        let name = process.attributes.name;
+        if process.life != Life::Dormant {
+            refuse!(self, NoAction, "{name} is {}, not DORMANT", process.activity.state());
+        }
+        self.after(delay)?;
+        let Some(delay) = delay.finite() else {
+            refuse!(self, InvalidParam, "the delay is infinite")
+        };
+        if let Some(period) = process.period.filter(|&period| delay >= period) {
+            refuse!(
+                self,
+                InvalidParam,
+                "delay {delay} is not shorter than the period {period} of {name}"
+            );
+        }
+        let release_point = self.first_release_point(slot, delay);
+        let Ok(deadline) = process.deadline_for(release_point) else {
+            refuse!(self, InvalidConfig, "the deadline of {name} would overflow the clock")
+        };
+
+        let mut scheduler = self.scheduler();
+        scheduler.activate(slot);
+        scheduler[slot].parcel.clear();
+        if scheduler.mode == OperatingMode::Normal {
+            scheduler.schedule_release(slot, release_point, deadline);
+        } else {
+            scheduler[slot].start_delay = delay;
+            scheduler.block(slot, Wait::NormalMode, None);
+        }
+        Ok(())
+    }
+
+    /// The release point of a process that is started now. The window in progress never counts as
+    /// a periodic start.
+    pub(super) fn first_release_point(&self, slot: Slot, delay: Duration) -> Instant {
+        let now = self.kernel.now();
+        let periodic_start = |earliest: Instant| {
+            self.kernel.frame.periodic_start(self.partition, earliest.max(self.kernel.window_end()))
+        };
+        match (self.state()[slot].period, self.kernel.delayed_start) {
+            (None, _) => now + delay,
+            (Some(_), DelayedStart::AfterWindow) => periodic_start(now) + delay,
+            (Some(_), DelayedStart::NextWindow) => periodic_start(now + delay),
+        }
+    }
+
+    /// STOP_SELF, and what a return from the entry point means.
+    pub fn stop_self(&mut self) {
+        let caller = self.caller;
+        let mut scheduler = self.scheduler();
+        let now = scheduler.now;
+        scheduler.count_completion(caller, now);
+        match caller {
+            Slot::HANDLER => self.kernel.end_handler(self.partition),
+            Slot::MAIN => {
+                scheduler.stop(caller);
+                scheduler.warn("main returned without calling SET_PARTITION_MODE(NORMAL), so no process will run");
+            }
+            _ => scheduler.stop(caller),
+        }
+    }
+
+    /// STOP.
+    pub fn stop(&mut self, id: ProcessId) -> Outcome {
+        let slot = self.other_process(id)?;
+        let process = &self.state()[slot];
+        if process.life == Life::Dormant {
+            refuse!(self, NoAction, "{} is DORMANT already", process.attributes.name);
+        }
+        self.scheduler().stop(slot);
+        Ok(())
+    }
+}
