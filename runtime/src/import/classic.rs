@@ -150,6 +150,7 @@ fn health_tables<'a>(module: &mut Module<'a>, root: Element<'a>) -> Result<()> {
             None => errors.note_if_unknown(&key.1, at),
         }
     }
+    let shared = health::firsts(shared.into_iter());
     let mut own: Vec<Vec<Rule<'a>>> = module.partitions.iter().map(|_| Vec::new()).collect();
     for table in root.children("Partition_HM_Table") {
         let entries = in_force(table, "Error_ID_Action");

@@ -150,17 +150,25 @@ impl<'a> Errors<'a> {
     }
 }
 
-/// Gives a partition the first rule for each code.
-pub(super) fn apply<'a>(partition: &mut Partition<'_>, rules: impl Iterator<Item = Rule<'a>>) {
-    for Rule { at, code, response } in rules {
-        let first = *partition.health.entry(code).or_insert(response);
-        if first != response {
-            let Response { level, action } = first;
-            at.note(format!(
-                "{code} already leads to {action} at {level} level, so this entry is left out"
-            ));
+/// The first rule for each code. Later ones that differ are noted.
+pub(super) fn firsts<'a>(rules: impl Iterator<Item = Rule<'a>>) -> Vec<Rule<'a>> {
+    let mut firsts: Vec<Rule<'a>> = Vec::new();
+    for rule in rules {
+        match firsts.iter().find(|it| it.code == rule.code) {
+            None => firsts.push(rule),
+            Some(first) if first.response == rule.response => {}
+            Some(&Rule { code, response: Response { level, action }, .. }) => {
+                rule.at.note(format!(
+                    "{code} already leads to {action} at {level} level, so this entry is left out"
+                ))
+            }
         }
     }
+    firsts
+}
+
+pub(super) fn apply<'a>(partition: &mut Partition<'_>, rules: impl Iterator<Item = Rule<'a>>) {
+    partition.health = firsts(rules).into_iter().map(|it| (it.code, it.response)).collect();
 }
 
 /// Gives the module the first rule for each of its two errors, and returns the rules for others.

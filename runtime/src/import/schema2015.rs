@@ -102,7 +102,7 @@ fn health_tables<'a>(module: &mut Module<'a>, at: Element<'a>) -> Result<()> {
             let action = entry.text("PartitionRecoveryAction|ModuleRecoveryAction")?;
             errors.rule(&id, entry, None, level, Some(action))
         };
-        table.children("ErrorAction").filter_map(rule).collect()
+        health::firsts(table.children("ErrorAction").filter_map(rule))
     };
 
     let states = health::states_in_force(

@@ -137,7 +137,11 @@ impl<'a> File<'a> {
                 let text = format!("<{}> in <{name}> has no counterpart", child.tag_name().name());
                 self.note(offset, text);
             } else if child.is_text() && child.text().is_some_and(|it| !it.trim().is_empty()) {
-                self.note(offset, format!("stray text in <{name}> is left out"));
+                let blank = self.source.text()[offset..].find(|it: char| !it.is_whitespace());
+                self.note(
+                    offset + blank.unwrap_or(0),
+                    format!("stray text in <{name}> is left out"),
+                );
             }
         }
     }

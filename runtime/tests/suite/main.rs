@@ -2,4 +2,8 @@
 //!
 //! They are one binary, because each binary links all of wasmtime.
 
+mod configuration;
+mod configuration_mistakes;
+mod import;
+mod marked;
 mod support;
