@@ -1,17 +1,26 @@
 //! An ARINC 653 partition runtime in which every partition is a WebAssembly module.
 
+mod abi;
+mod builder;
 mod config;
+mod cpu;
 mod event;
+pub mod host;
 mod import;
 mod input;
+mod links;
+mod loader;
+mod module;
 #[doc(hidden)]
 pub mod output;
 mod summary;
 
+pub use builder::{Builder, Clock};
 pub use config::Config;
 pub use event::{Event, EventKind, Frame, Observer, Share};
 #[doc(hidden)]
 pub use import::{Imported, import_xml};
 #[doc(hidden)]
 pub use input::units::parse_duration;
+pub use module::{Effect, Fault, Module, Stop, Stopper};
 pub use summary::{ChannelSummary, Lateness, PartitionSummary, ProcessSummary, Summary};

@@ -1,0 +1,354 @@
+//! Where a core module keeps the arguments and results of a service, derived from the WIT.
+
+use wasm653_apex_wit::{Function, Outcome, Shape, Type};
+use wasm653_internal_kernel::config::MAX_MESSAGE_SIZE;
+use wasm653_internal_kernel::services::Message;
+use wasm653_internal_kernel::{
+    Enumeration, ErrorCode, Fault, Kernel, MAX_ERROR_MESSAGE_SIZE, Name, ReturnCode,
+};
+
+use super::gate::Arguments;
+use super::services::Service;
+use super::values::{Inputs, Outputs};
+use crate::cpu::{Abort, Memory};
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Abi {
+    /// The component model's canonical ABI.
+    Canonical,
+    /// The standard's C binding, under the wasm32 C ABI.
+    C { id_width: u8 },
+}
+
+/// A number in guest memory, at an offset from the address in an argument.
+#[derive(Debug, Clone, Copy)]
+struct Cell {
+    argument: u8,
+    offset: u16,
+    width: u8,
+}
+
+impl Cell {
+    #[inline]
+    fn address(self, arguments: &Arguments) -> u64 {
+        u64::from(arguments[usize::from(self.argument)] as u32) + u64::from(self.offset)
+    }
+
+    #[inline]
+    fn write(self, arguments: &Arguments, memory: &mut Memory, number: i64) -> Result<(), Abort> {
+        let (address, bytes) = (self.address(arguments), number.to_le_bytes());
+        match self.width {
+            8 => memory.write(address, &bytes),
+            4 => memory.write(address, &bytes[..4]),
+            _ => memory.write(address, &bytes[..1]),
+        }
+    }
+}
+
+#[derive(Debug, Clone, Copy)]
+enum Source {
+    Argument(u8),
+    Field(Cell),
+    /// An address in this argument, and a length in the next.
+    Slice(u8),
+    /// At most 32 bytes that end at a NUL.
+    Name(Cell),
+}
+
+#[derive(Debug, Clone, Copy)]
+enum Target {
+    Number(Cell),
+    /// The function's own result.
+    Result,
+    /// An address and a length, of memory that the guest has yet to allocate.
+    List(Cell),
+    /// Bytes at `at`, with room for as many as an argument says, and their length.
+    Bytes {
+        at: Cell,
+        room: Option<u8>,
+        length: Cell,
+    },
+    /// 32 bytes, padded with NULs.
+    Name(Cell),
+}
+
+pub(crate) struct Plan {
+    pub service: Service,
+    sources: Vec<Source>,
+    targets: Vec<Target>,
+    /// Where a canonical `result` says which case it is.
+    is_error: Option<Cell>,
+    code: Option<Cell>,
+}
+
+/// A list that waits for the guest's allocator.
+pub(crate) struct Parcel {
+    /// Where its address goes.
+    pub cell: u64,
+    pub bytes: Vec<u8>,
+}
+
+struct Builder {
+    abi: Abi,
+    /// The width of each parameter so far.
+    parameters: Vec<u8>,
+}
+
+impl Plan {
+    /// Also gives the width in bytes of each parameter, and of the result.
+    pub fn new(function: &'static Function, abi: Abi) -> (Self, Vec<u8>, Option<u8>) {
+        let mut builder = Builder { abi, parameters: Vec::new() };
+        let mut plan = Self {
+            service: Service::new(function),
+            sources: Vec::new(),
+            targets: Vec::new(),
+            is_error: None,
+            code: None,
+        };
+        let in_place = function.name.ends_with("-into");
+        for input in &function.inputs[..function.inputs.len() - 2 * usize::from(in_place)] {
+            builder.input(&input.ty, &mut plan.sources);
+        }
+        let result = match abi {
+            Abi::Canonical => builder.canonical_outputs(function, in_place, &mut plan),
+            Abi::C { .. } => builder.c_outputs(function, &mut plan),
+        };
+        (plan, builder.parameters, result)
+    }
+
+    pub fn allocates(&self) -> bool {
+        self.targets.iter().any(|target| matches!(target, Target::List(_)))
+    }
+
+    #[inline]
+    pub fn read<'a>(
+        &self,
+        arguments: &Arguments,
+        memory: &'a Memory,
+        inputs: &mut Inputs<'a>,
+    ) -> Result<(), Abort> {
+        for source in &self.sources {
+            match *source {
+                Source::Argument(index) => inputs.push(arguments[usize::from(index)]),
+                Source::Field(cell) if cell.width == 8 => {
+                    inputs.push(i64::from_le_bytes(memory.array(cell.address(arguments))?))
+                }
+                Source::Field(cell) => {
+                    inputs.push(i32::from_le_bytes(memory.array(cell.address(arguments))?).into())
+                }
+                Source::Slice(index) => {
+                    let (address, length) =
+                        (arguments[usize::from(index)] as u32, arguments[usize::from(index) + 1]);
+                    inputs.bytes = match u32::try_from(length) {
+                        Ok(length @ ..=MAX_MESSAGE_SIZE) => {
+                            Message::Bytes(memory.read(address.into(), length as usize)?)
+                        }
+                        _ => Message::Impossible(length),
+                    };
+                }
+                Source::Name(cell) => {
+                    inputs.bytes =
+                        Message::Bytes(memory.until_nul(cell.address(arguments), Name::MAX_LENGTH)?)
+                }
+            }
+        }
+        Ok(())
+    }
+
+    /// Gives the gate's value: the function's result, or the length of the parcel.
+    #[inline]
+    pub fn write(
+        &self,
+        arguments: &Arguments,
+        memory: &mut Memory,
+        (code, outputs, kernel): (ReturnCode, &Outputs, &Kernel),
+        parcel: &mut Option<Parcel>,
+    ) -> Result<i64, Abort> {
+        let failed = code != ReturnCode::NoError;
+        if let Some(cell) = self.is_error {
+            cell.write(arguments, memory, failed.into())?;
+        }
+        if let Some(cell) = self.code.filter(|_| failed || self.is_error.is_none()) {
+            cell.write(arguments, memory, code.number().into())?;
+        }
+        if failed && self.service.function.outcome == Outcome::OnSuccess {
+            return Ok(0);
+        }
+        let (mut numbers, mut value) = (outputs.numbers().iter().copied(), 0);
+        let mut number = || numbers.next().expect("the service gives what the WIT says");
+        for target in &self.targets {
+            match *target {
+                Target::Number(cell) => cell.write(arguments, memory, number())?,
+                Target::Result => value = number(),
+                Target::Bytes { at, room, length } => {
+                    let bytes = outputs.bytes(kernel);
+                    if let Some(room) = room
+                        .map(|it| arguments[usize::from(it)] as u32)
+                        .filter(|&it| (it as usize) < bytes.len())
+                    {
+                        let cause = format!(
+                            "a message of {} bytes does not fit the room of {room} that was given",
+                            bytes.len()
+                        );
+                        return Err(Fault::new(ErrorCode::MemoryViolation, cause).into());
+                    }
+                    if !bytes.is_empty() {
+                        memory.write(at.address(arguments), bytes)?;
+                    }
+                    length.write(arguments, memory, bytes.len() as i64)?;
+                }
+                Target::Name(cell) => {
+                    memory.write(cell.address(arguments), &[0; Name::MAX_LENGTH])?;
+                    memory.write(cell.address(arguments), outputs.bytes(kernel))?;
+                }
+                Target::List(cell) => {
+                    let bytes = outputs.name.map_or_else(
+                        || kernel.message().to_vec(),
+                        |name| name.to_string().into_bytes(),
+                    );
+                    value = bytes.len() as i64;
+                    // An empty list still needs an address that is not null.
+                    Cell { width: 8, ..cell }.write(arguments, memory, value << 32 | 1)?;
+                    *parcel = Some(Parcel { cell: cell.address(arguments), bytes });
+                }
+            }
+        }
+        debug_assert!(
+            numbers.next().is_none(),
+            "{} does not match the WIT",
+            self.service.function.name
+        );
+        Ok(value)
+    }
+}
+
+impl Builder {
+    fn parameter(&mut self, width: u8) -> u8 {
+        self.parameters.push(width);
+        self.parameters.len() as u8 - 1
+    }
+
+    /// What a new pointer parameter points to.
+    fn pointer(&mut self, width: u8) -> Cell {
+        Cell { argument: self.parameter(4), offset: 0, width }
+    }
+
+    /// The size and alignment of a type in memory.
+    fn layout(&self, ty: &Type) -> (u16, u16) {
+        match (&ty.shape, self.abi) {
+            (Shape::Id, Abi::C { id_width }) => (id_width.into(), id_width.into()),
+            (Shape::S64 | Shape::Id, _) => (8, 8),
+            (Shape::Enum(_), Abi::Canonical) => (1, 1),
+            (Shape::S32 | Shape::U32 | Shape::Enum(_), _) => (4, 4),
+            (Shape::Name | Shape::Message, Abi::Canonical) => (8, 4),
+            (Shape::Name, _) => (Name::MAX_LENGTH as u16, 1),
+            (Shape::Message, _) => (4 + MAX_ERROR_MESSAGE_SIZE as u16, 4),
+            (Shape::Record(fields), _) => {
+                let layouts = fields.iter().map(|field| self.layout(&field.ty));
+                let (size, alignment) = layouts.fold((0_u16, 1), |(at, most), (size, align)| {
+                    (at.next_multiple_of(align) + size, align.max(most))
+                });
+                (size.next_multiple_of(alignment), alignment)
+            }
+        }
+    }
+
+    /// Lays a value out at `next`, moves that past it, and gives the cell of each of its leaves.
+    fn leaves<'t>(&self, ty: &'t Type, next: &mut Cell) -> Vec<(&'t Shape, Cell)> {
+        let (size, alignment) = self.layout(ty);
+        let mut cell = Cell {
+            offset: next.offset.next_multiple_of(alignment),
+            width: size.min(8) as u8,
+            ..*next
+        };
+        next.offset = cell.offset + size;
+        match &ty.shape {
+            Shape::Record(fields) => {
+                fields.iter().flat_map(|field| self.leaves(&field.ty, &mut cell)).collect()
+            }
+            shape => vec![(shape, cell)],
+        }
+    }
+
+    fn input(&mut self, ty: &Type, sources: &mut Vec<Source>) {
+        match (&ty.shape, self.abi) {
+            (Shape::Record(fields), Abi::Canonical) => {
+                fields.iter().for_each(|field| self.input(&field.ty, sources))
+            }
+            (Shape::Record(_) | Shape::Name, Abi::C { .. }) => {
+                let mut start = self.pointer(0);
+                let leaves = self.leaves(ty, &mut start).into_iter();
+                sources.extend(leaves.map(|(shape, cell)| {
+                    if let Shape::Name = shape { Source::Name(cell) } else { Source::Field(cell) }
+                }));
+            }
+            (Shape::Name | Shape::Message, _) => {
+                sources.push(Source::Slice(self.parameter(4)));
+                self.parameter(4);
+            }
+            _ => sources.push(Source::Argument(self.parameter(self.layout(ty).0 as u8))),
+        }
+    }
+
+    fn output(&self, ty: &Type, next: &mut Cell, targets: &mut Vec<Target>) {
+        targets.extend(self.leaves(ty, next).into_iter().map(|(shape, cell)| {
+            match (shape, self.abi) {
+                (Shape::Name | Shape::Message, Abi::Canonical) => Target::List(cell),
+                (Shape::Name, _) => Target::Name(cell),
+                (Shape::Message, _) => Target::Bytes {
+                    at: Cell { offset: cell.offset + 4, ..cell },
+                    room: None,
+                    length: Cell { width: 4, ..cell },
+                },
+                _ => Target::Number(cell),
+            }
+        }));
+    }
+
+    fn canonical_outputs(
+        &mut self,
+        function: &Function,
+        in_place: bool,
+        plan: &mut Plan,
+    ) -> Option<u8> {
+        match (function.outcome, &function.outputs[..]) {
+            (Outcome::Never, _) => return None,
+            (Outcome::Infallible, [ty]) if !matches!(ty.shape, Shape::Record(_)) => {
+                plan.targets.push(Target::Result);
+                return Some(self.layout(ty).0 as u8);
+            }
+            _ => {}
+        }
+        let place = in_place.then(|| (self.pointer(0), Some(self.parameter(4))));
+        let mut next = self.pointer(1);
+        if function.outcome == Outcome::OnSuccess {
+            plan.is_error = Some(next);
+            next.offset = function.outputs.first().map_or(1, |ty| self.layout(ty).1);
+            plan.code = Some(next);
+        }
+        function.outputs.iter().for_each(|ty| self.output(ty, &mut next, &mut plan.targets));
+        if function.outcome == Outcome::Always {
+            plan.code = Some(next);
+        }
+        if let (Some((at, room)), Some(&Target::Number(length))) = (place, plan.targets.first()) {
+            plan.targets[0] = Target::Bytes { at, room, length };
+        }
+        None
+    }
+
+    fn c_outputs(&mut self, function: &Function, plan: &mut Plan) -> Option<u8> {
+        for ty in &function.outputs {
+            let mut start = self.pointer(0);
+            match ty.shape {
+                Shape::Message => plan.targets.push(Target::Bytes {
+                    at: start,
+                    room: None,
+                    length: self.pointer(4),
+                }),
+                _ => self.output(ty, &mut start, &mut plan.targets),
+            }
+        }
+        plan.code = (function.outcome != Outcome::Never).then(|| self.pointer(4));
+        None
+    }
+}

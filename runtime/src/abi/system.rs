@@ -1,0 +1,137 @@
+//! The calls of a core module that are not APEX, but need module time or the calling process.
+//!
+//! Wasmtime's own `fd_write` and `poll_oneoff` would work for as long as the guest's arguments
+//! say, and would sleep on the host's clock.
+
+use wasm653_internal_kernel::{Duration, ErrorCode, Fault, Instant};
+
+use super::gate::Arguments;
+use crate::cpu::{Abort, Machine, Memory, Stream};
+
+/// The most that one call writes. A C or Rust library calls again for the rest.
+const MAX_WRITE: usize = 16 << 10;
+/// The most buffers or subscriptions that one call looks at.
+const MAX_ITEMS: u64 = 1024;
+
+const SUCCESS: i64 = 0;
+const BAD_DESCRIPTOR: i64 = 8;
+const INVALID: i64 = 28;
+
+#[derive(Debug, Clone, Copy)]
+pub(crate) enum SystemCall {
+    Write,
+    Poll,
+    Yield,
+    Exit,
+    /// The imports of AssemblyScript's standard library.
+    ScriptAbort,
+    ScriptTrace,
+    ScriptSeed,
+    ScriptLog,
+}
+
+impl SystemCall {
+    /// Gives the call's result, or `None` if it has to be made again.
+    pub(super) fn serve(
+        self,
+        machine: &mut Machine,
+        memory: &mut Memory,
+        arguments: &Arguments,
+    ) -> Result<Option<i64>, Abort> {
+        let [a, b, c, d] = [0, 1, 2, 3].map(|index| u64::from(arguments[index] as u32));
+        Ok(match self {
+            Self::Poll => poll(machine, memory, a, b, c, d)?,
+            Self::Yield => machine.sleep(Duration::ZERO).then_some(SUCCESS),
+            Self::Exit => return Err(Abort::exit(a as i32)),
+            _ if !machine.has_time() => None,
+            Self::Write => Some(write(machine, memory, a, b, c, d)?),
+            Self::ScriptAbort => {
+                let cause = format!(
+                    "aborted at {}:{c}:{d}: {}",
+                    script_string(memory, b)?,
+                    script_string(memory, a)?
+                );
+                return Err(Fault::new(ErrorCode::ApplicationError, cause).into());
+            }
+            Self::ScriptSeed => Some((machine.random() as f64).to_bits() as i64),
+            Self::ScriptTrace | Self::ScriptLog => {
+                let numbers = arguments[2..7]
+                    .iter()
+                    .take(b as usize)
+                    .map(|&bits| format!(" {}", f64::from_bits(bits as u64)));
+                let line = script_string(memory, a)? + &numbers.collect::<String>() + "\n";
+                machine.print(Stream::Output, line.as_bytes());
+                Some(0)
+            }
+        })
+    }
+}
+
+fn write(
+    machine: &mut Machine,
+    memory: &mut Memory,
+    descriptor: u64,
+    buffers: u64,
+    count: u64,
+    result: u64,
+) -> Result<i64, Abort> {
+    let stream = match descriptor {
+        1 => Stream::Output,
+        2 => Stream::Error,
+        _ => return Ok(BAD_DESCRIPTOR),
+    };
+    let mut written = 0;
+    for buffer in (0..count.min(MAX_ITEMS)).map(|index| buffers + 8 * index) {
+        let (address, length) = (memory.word(buffer)?, memory.word(buffer + 4)? as usize);
+        let bytes = &memory.read(address.into(), length)?[..length.min(MAX_WRITE - written)];
+        machine.print(stream, bytes);
+        written += bytes.len();
+    }
+    memory.write(result, &(written as u32).to_le_bytes())?;
+    Ok(SUCCESS)
+}
+
+/// Waits for the earliest clock subscription. Every descriptor is ready at once.
+fn poll(
+    machine: &mut Machine,
+    memory: &mut Memory,
+    subscriptions: u64,
+    events: u64,
+    count: u64,
+    result: u64,
+) -> Result<Option<i64>, Abort> {
+    const SUBSCRIPTION_SIZE: u64 = 48;
+    const CLOCK: u8 = 0;
+    if !(1..=MAX_ITEMS).contains(&count) {
+        return Ok(Some(INVALID));
+    }
+    let now = machine.now();
+    let mut earliest = (Duration::from_nanos(u64::MAX), subscriptions);
+    for at in (0..count).map(|index| subscriptions + SUBSCRIPTION_SIZE * index) {
+        let time = u64::from_le_bytes(memory.array(at + 24)?);
+        let delay = match (memory.array(at + 8)?, memory.array::<1>(at + 40)?[0] & 1) {
+            ([CLOCK], 0) => Duration::from_nanos(time),
+            ([CLOCK], _) => Instant::from_nanos(time) - now,
+            _ => Duration::ZERO,
+        };
+        earliest = earliest.min((delay, at));
+    }
+    let (delay, at) = earliest;
+    if !machine.sleep(delay) {
+        return Ok(None);
+    }
+    machine.spend_on_bytes((count * SUBSCRIPTION_SIZE) as usize);
+    let mut event = [0; 32];
+    event[..8].copy_from_slice(memory.read(at, 8)?);
+    event[10] = memory.array::<1>(at + 8)?[0];
+    memory.write(events, &event)?;
+    memory.write(result, &1_u32.to_le_bytes())?;
+    Ok(Some(SUCCESS))
+}
+
+/// An AssemblyScript string: UTF-16, after its length in bytes.
+fn script_string(memory: &Memory, address: u64) -> Result<String, Abort> {
+    let Some(header) = address.checked_sub(4) else { return Ok(String::new()) };
+    let bytes = memory.read(address, (memory.word(header)? as usize).min(MAX_WRITE))?;
+    Ok(encoding_rs::UTF_16LE.decode_without_bom_handling(bytes).0.into_owned())
+}

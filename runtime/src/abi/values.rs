@@ -1,0 +1,267 @@
+//! The arguments and results of a service, in a form that is the same for every ABI.
+//!
+//! Records are flattened into their fields, in order.
+
+use wasm653_internal_kernel::services::*;
+use wasm653_internal_kernel::*;
+
+/// The most arguments that a service has.
+const MAX_INPUTS: usize = 7;
+/// The most numbers that a service gives.
+const MAX_OUTPUTS: usize = 9;
+
+/// A service's arguments. Numbers and byte strings are each taken in order, and no service has
+/// more than one string.
+pub(crate) struct Inputs<'a> {
+    numbers: [i64; MAX_INPUTS],
+    count: usize,
+    taken: usize,
+    pub bytes: Message<'a>,
+    /// Which entry points can be used, if not all.
+    entry_points: Option<&'a [bool]>,
+}
+
+impl<'a> Inputs<'a> {
+    #[inline]
+    pub fn new(entry_points: Option<&'a [bool]>) -> Self {
+        Self {
+            numbers: [0; MAX_INPUTS],
+            count: 0,
+            taken: 0,
+            bytes: Message::Bytes(&[]),
+            entry_points,
+        }
+    }
+
+    #[inline]
+    pub fn push(&mut self, number: i64) {
+        self.numbers[self.count] = number;
+        self.count += 1;
+    }
+
+    #[inline]
+    pub fn take<T: Input<'a>>(&mut self) -> T {
+        T::take(self)
+    }
+
+    /// Whether the service has taken as many numbers as the WIT gives it.
+    pub fn is_used_up(&self) -> bool {
+        self.taken == self.count
+    }
+}
+
+pub(crate) trait Input<'a> {
+    fn take(inputs: &mut Inputs<'a>) -> Self;
+}
+
+impl Input<'_> for i64 {
+    #[inline]
+    fn take(inputs: &mut Inputs<'_>) -> Self {
+        inputs.taken += 1;
+        inputs.numbers[inputs.taken - 1]
+    }
+}
+
+impl<E: Enumeration> Input<'_> for Unchecked<E> {
+    fn take(inputs: &mut Inputs<'_>) -> Self {
+        Self::from_number(inputs.take())
+    }
+}
+
+impl<'a> Input<'a> for Message<'a> {
+    #[inline]
+    fn take(inputs: &mut Inputs<'a>) -> Self {
+        inputs.bytes
+    }
+}
+
+/// A name. However much too long it is, the kernel sees only that it is too long.
+impl<'a> Input<'a> for &'a [u8] {
+    fn take(inputs: &mut Inputs<'a>) -> Self {
+        match inputs.bytes {
+            Message::Bytes(bytes) if bytes.len() <= 256 => bytes,
+            _ => b"(a name of more than 256 bytes)..",
+        }
+    }
+}
+
+impl Input<'_> for EntryPoint {
+    fn take(inputs: &mut Inputs<'_>) -> Self {
+        let address: u32 = inputs.take();
+        Self {
+            address,
+            usable: inputs.entry_points.is_none_or(|it| it.get(address as usize) == Some(&true)),
+        }
+    }
+}
+
+impl<'a> Input<'a> for NewProcess<'a> {
+    fn take(inputs: &mut Inputs<'a>) -> Self {
+        Self {
+            period: inputs.take(),
+            time_capacity: inputs.take(),
+            entry_point: inputs.take(),
+            stack_size: inputs.take(),
+            base_priority: inputs.take(),
+            deadline: inputs.take(),
+            name: inputs.take(),
+        }
+    }
+}
+
+/// What a service gives beside its code. A message stays in the kernel.
+#[derive(Default)]
+pub(crate) struct Outputs {
+    numbers: [i64; MAX_OUTPUTS],
+    count: usize,
+    pub name: Option<Name>,
+}
+
+impl Outputs {
+    #[inline]
+    pub fn numbers(&self) -> &[i64] {
+        &self.numbers[..self.count]
+    }
+
+    /// The string or list among the outputs: the name if there is one, and otherwise the message.
+    #[inline]
+    pub fn bytes<'a>(&'a self, kernel: &'a Kernel) -> &'a [u8] {
+        self.name.as_ref().map_or(kernel.message(), Name::as_bytes)
+    }
+}
+
+/// Something that a service returns.
+pub(crate) trait Output {
+    fn give(self, outputs: &mut Outputs) -> Outcome;
+}
+
+impl Output for i64 {
+    #[inline]
+    fn give(self, outputs: &mut Outputs) -> Outcome {
+        outputs.numbers[outputs.count] = self;
+        outputs.count += 1;
+        Ok(())
+    }
+}
+
+impl Output for () {
+    #[inline]
+    fn give(self, _: &mut Outputs) -> Outcome {
+        Ok(())
+    }
+}
+
+impl Output for Name {
+    fn give(self, outputs: &mut Outputs) -> Outcome {
+        outputs.name = Some(self);
+        Ok(())
+    }
+}
+
+impl<T: Output> Output for Outcome<T> {
+    #[inline]
+    fn give(self, outputs: &mut Outputs) -> Outcome {
+        self?.give(outputs)
+    }
+}
+
+impl<T: Output> Output for (T, Outcome) {
+    #[inline]
+    fn give(self, outputs: &mut Outputs) -> Outcome {
+        self.0.give(outputs).and(self.1)
+    }
+}
+
+macro_rules! numbers {
+    ($($type:ty: $from:expr, $into:expr;)*) => {$(
+        impl Input<'_> for $type {
+            #[inline]
+            fn take(inputs: &mut Inputs<'_>) -> Self {
+                $from(inputs.take())
+            }
+        }
+
+        impl Output for $type {
+            #[inline]
+            fn give(self, outputs: &mut Outputs) -> Outcome {
+                $into(self).give(outputs)
+            }
+        }
+    )*};
+    ($($newtype:ident),*) => {
+        numbers!($($newtype: $newtype, |it: $newtype| it.0;)*);
+    };
+}
+
+numbers! {
+    i32: |number: i64| number as i32, i64::from;
+    u32: |number: i64| number as u32, i64::from;
+}
+numbers!(
+    SystemTime,
+    Priority,
+    CoreId,
+    ProcessId,
+    ScheduleId,
+    SamplingPortId,
+    QueuingPortId,
+    BufferId,
+    BlackboardId,
+    SemaphoreId,
+    EventId,
+    MutexId
+);
+
+macro_rules! enumerations {
+    ($($type:ident),*) => {$(
+        impl Output for $type {
+            #[inline]
+            fn give(self, outputs: &mut Outputs) -> Outcome {
+                self.number().give(outputs)
+            }
+        }
+    )*};
+}
+
+enumerations!(
+    OperatingMode,
+    StartCondition,
+    ProcessState,
+    Deadline,
+    PortDirection,
+    Validity,
+    EmptyIndicator,
+    EventState,
+    MutexState,
+    ErrorCode,
+    Updated,
+    Age
+);
+
+macro_rules! records {
+    ($($type:ident { $($field:ident),* })*) => {$(
+        impl Output for $type {
+            fn give(self, outputs: &mut Outputs) -> Outcome {
+                let Self { $($field),* } = self;
+                $($field.give(outputs)?;)*
+                Ok(())
+            }
+        }
+    )*};
+}
+
+records! {
+    PartitionStatus { period, duration, identifier, lock_level, operating_mode, start_condition, num_assigned_cores }
+    ProcessAttributes { period, time_capacity, entry_point, stack_size, base_priority, deadline, name }
+    ProcessStatus { deadline_time, current_priority, process_state, attributes }
+    SamplingPortStatus { refresh_period, max_message_size, port_direction, last_msg_validity }
+    SamplingPortCurrentStatus { refresh_period, time_stamp, max_message_size, port_direction, message_age, updated }
+    QueuingPortStatus { nb_message, max_nb_message, max_message_size, port_direction, waiting_processes }
+    BufferStatus { nb_message, max_nb_message, max_message_size, waiting_processes }
+    BlackboardStatus { empty_indicator, max_message_size, waiting_processes }
+    SemaphoreStatus { current_value, maximum_value, waiting_processes }
+    EventStatus { event_state, waiting_processes }
+    MutexStatus { mutex_owner, mutex_state, mutex_priority, lock_count, waiting_processes }
+    ErrorStatus { failed_address, failed_process_id, error_code }
+    ScheduleStatus { time_of_last_schedule_switch, current_schedule, next_schedule }
+}

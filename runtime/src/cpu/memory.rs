@@ -1,0 +1,89 @@
+//! The one way into a guest's memory. Every address is a claim, and is checked here.
+
+use std::ops::Range;
+
+use wasm653_internal_kernel::{ErrorCode, Fault};
+use wasmtime::SharedMemory;
+
+use super::Abort;
+
+/// A handle on a memory that a partition's instances share.
+///
+/// The memory is "shared" only in type. All of a partition's code runs on the scheduling thread,
+/// and none of it while a host function holds a slice. Each host function uses one handle on a
+/// memory at a time, so the borrow rules of that handle are those of the memory.
+#[derive(Clone)]
+pub(crate) struct Memory(pub(super) SharedMemory);
+
+#[allow(unsafe_code, reason = "wasmtime gives a shared memory's bytes only as cells")]
+impl Memory {
+    #[inline]
+    fn bytes(&self) -> &[u8] {
+        let cells = self.0.data();
+        // SAFETY: a cell has the layout of its byte, and nothing writes while `self` is borrowed;
+        // see the type's documentation.
+        unsafe { std::slice::from_raw_parts(cells.as_ptr().cast(), cells.len()) }
+    }
+
+    #[inline]
+    fn bytes_mut(&mut self) -> &mut [u8] {
+        let cells = self.0.data();
+        // SAFETY: cells may be written through a shared reference, and nothing else reads or writes
+        // while `self` is borrowed; see the type's documentation.
+        unsafe { std::slice::from_raw_parts_mut(cells.as_ptr().cast_mut().cast(), cells.len()) }
+    }
+}
+
+impl Memory {
+    #[inline]
+    pub fn read(&self, address: u64, length: usize) -> Result<&[u8], Abort> {
+        self.bytes().get(range(address, length)).ok_or_else(|| violation(address, length))
+    }
+
+    #[inline]
+    pub fn array<const N: usize>(&self, address: u64) -> Result<[u8; N], Abort> {
+        Ok(self.read(address, N)?.try_into().expect("the slice has that length"))
+    }
+
+    #[inline]
+    pub fn word(&self, address: u64) -> Result<u32, Abort> {
+        self.array(address).map(u32::from_le_bytes)
+    }
+
+    /// The bytes before a NUL, or the first `most`. No byte past the NUL need be in bounds.
+    pub fn until_nul(&self, address: u64, most: usize) -> Result<&[u8], Abort> {
+        let rest = self.bytes().get(range(address, 0).start..).unwrap_or_default();
+        self.read(address, rest.iter().take(most).position(|&byte| byte == 0).unwrap_or(most))
+    }
+
+    #[inline]
+    pub fn write(&mut self, address: u64, bytes: &[u8]) -> Result<(), Abort> {
+        let place = self.bytes_mut().get_mut(range(address, bytes.len()));
+        place
+            .map(|place| place.copy_from_slice(bytes))
+            .ok_or_else(|| violation(address, bytes.len()))
+    }
+
+    /// A word of the page, whose layout is the loader's own.
+    #[inline]
+    pub(super) fn get(&self, address: u32) -> u32 {
+        self.word(address.into()).expect("the page holds its layout")
+    }
+
+    pub(super) fn set(&mut self, address: u32, word: u32) {
+        self.write(address.into(), &word.to_le_bytes()).expect("the page holds its layout");
+    }
+}
+
+#[inline]
+fn range(address: u64, length: usize) -> Range<usize> {
+    let start = usize::try_from(address).unwrap_or(usize::MAX);
+    start..start.saturating_add(length)
+}
+
+#[cold]
+fn violation(address: u64, length: usize) -> Abort {
+    let cause =
+        format!("passed the address {address:#x} for {length} bytes, which lie outside its memory");
+    Fault::new(ErrorCode::MemoryViolation, cause).into()
+}

@@ -1,0 +1,77 @@
+//! The processor: it runs the process that the kernel chooses, and tells the kernel how time passes.
+//!
+//! Each process is a wasmtime store whose one call is a future. The [`run`] loop polls those
+//! futures itself, and a fuel or epoch check is what makes one return to it.
+
+mod context;
+mod events;
+mod fault;
+mod lateness;
+mod locks;
+mod machine;
+mod memory;
+mod output;
+mod pace;
+mod real;
+mod schedule;
+mod task;
+mod turns;
+
+use std::cell::RefCell;
+use std::task::{Context, Waker};
+
+pub(crate) use self::context::{ComponentGuest, CoreGuest, engine};
+pub(crate) use self::events::Publisher;
+pub(crate) use self::fault::Abort;
+pub(crate) use self::machine::{Machine, Partition};
+pub(crate) use self::memory::Memory;
+pub(crate) use self::output::Stream;
+pub(crate) use self::real::RealClock;
+pub(crate) use self::schedule::Limit;
+use crate::Stop;
+
+thread_local! {
+    /// The machine that is running on this thread. Every store's host functions reach it here,
+    /// which costs them no lock.
+    static MACHINE: RefCell<Option<Box<Machine>>> = const { RefCell::new(None) };
+}
+
+/// Lends the running machine to a host function.
+#[inline]
+pub(crate) fn with_machine<T>(action: impl FnOnce(&mut Machine) -> T) -> T {
+    MACHINE
+        .with_borrow_mut(|machine| action(machine.as_mut().expect("guests run only inside `run`")))
+}
+
+/// For the call hook, which also fires while the machine itself is dropping a process.
+#[inline]
+fn if_machine_is_free<T>(action: impl FnOnce(&mut Machine) -> T) -> Option<T> {
+    MACHINE.try_with(|machine| Some(action(machine.try_borrow_mut().ok()?.as_mut()?))).ok()?
+}
+
+/// Runs the machine in `home` up to a limit.
+pub(crate) fn run(home: &mut Option<Box<Machine>>, limit: Limit) -> Stop {
+    /// Puts the machine back even if an observer panics.
+    struct Lent<'a>(&'a mut Option<Box<Machine>>);
+    impl Drop for Lent<'_> {
+        fn drop(&mut self) {
+            *self.0 = MACHINE.take();
+        }
+    }
+    MACHINE.set(home.take());
+    let _lent = Lent(home);
+
+    let mut waker = Context::from_waker(Waker::noop());
+    let mut next = with_machine(|machine| machine.schedule(limit));
+    loop {
+        let mut context = match next {
+            Ok(context) => context,
+            Err(stop) => return stop,
+        };
+        let poll = context.as_mut().poll(&mut waker);
+        next = with_machine(|machine| {
+            machine.put_back(context, poll);
+            machine.schedule(limit)
+        });
+    }
+}

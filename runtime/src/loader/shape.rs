@@ -1,0 +1,229 @@
+//! The conventions that a core module follows: where it begins, and how it keeps its stack.
+
+use std::collections::HashMap;
+
+use wasm653_internal_kernel::PAGE_SIZE;
+use wasmparser::{ExternalKind, FuncType, Operator, TypeRef, ValType};
+
+use super::guards::{self, Guards};
+use super::survey::{Survey, constant, operators};
+use super::{Flaw, page};
+
+/// The top of an AssemblyScript image's stack, which holds the roots of the processes that are
+/// not running.
+const PARKING_SIZE: u32 = 8 << 10;
+
+#[derive(Debug)]
+pub(crate) struct Shape {
+    /// What main calls, in order.
+    pub(super) main: Vec<u32>,
+    pub stack: Option<Stack>,
+    /// `__tls_base`, the size of the thread-local block, and the function that fills one.
+    pub(super) thread_locals: Option<(u32, u32, u32)>,
+    /// The address in the page of each global that belongs to the partition, not to a process.
+    pub(super) shared_globals: HashMap<u32, u32>,
+    pub(super) guards: Guards,
+    /// By table index.
+    pub entry_points: Vec<bool>,
+    /// The most pages that the image lets itself grow to.
+    pub max_pages: u64,
+    /// Whether it has a heap or prints, and yet has no names to find those parts by.
+    pub is_stripped: bool,
+}
+
+/// An image's linear stack.
+#[derive(Debug, Clone, Copy)]
+pub(crate) struct Stack {
+    pub kind: StackKind,
+    /// The global that points to it.
+    pub(super) pointer: u32,
+    /// Where main's begins.
+    pub top: u32,
+    /// How low main's may go.
+    pub limit: u32,
+}
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub(crate) enum StackKind {
+    /// The kernel carves one for each process.
+    Carved,
+    /// This function of the image gives each process one.
+    Own(u32),
+    /// AssemblyScript's collector looks for roots only in the one stack that it knows. So the
+    /// processes take turns in it, and the others' roots are parked from `top` to this address.
+    Turns { parking_end: u32, pointer_address: u32 },
+}
+
+impl Stack {
+    pub fn is_own(self) -> bool {
+        matches!(self.kind, StackKind::Own(_))
+    }
+
+    pub fn takes_turns(self) -> bool {
+        matches!(self.kind, StackKind::Turns { .. })
+    }
+}
+
+impl Shape {
+    pub(super) fn of(survey: &Survey<'_>) -> Result<Self, Flaw> {
+        if survey.memories.len() > 1 {
+            let problem =
+                format!("has {} memories, and a partition has one", survey.memories.len());
+            return Err(Flaw::new(problem, "build it without multi-memory"));
+        }
+        if let Some(import) =
+            survey.imports.iter().find(|it| !matches!(it.ty, TypeRef::Func(_) | TypeRef::Memory(_)))
+        {
+            let problem = format!(
+                "imports `{}` from `{}`, which is neither a function nor a memory",
+                import.name, import.module
+            );
+            return Err(Flaw::new(problem, "link it as a whole program, not as a shared library"));
+        }
+        let is_assemblyscript = survey.global_names.values().any(|name| name.starts_with("~lib/"))
+            || survey.imports.iter().any(|it| (it.module, it.name) == ("env", "abort"));
+        let allocate_stack = (survey.export(ExternalKind::Func, "__apex_wasm_proc_alloc"))
+            .filter(|&it| *survey.type_of(it) == FuncType::new([], [ValType::I32]));
+        let pointer = stack_pointer(survey, is_assemblyscript);
+        let thread_locals =
+            thread_locals(survey).filter(|_| pointer.is_some() && allocate_stack.is_none());
+
+        // An image that brings its own stacks was built for hosts where every global is per process.
+        let is_shared = |index: u32| {
+            let ty = survey.globals[index as usize].ty;
+            let per_process = (Some(index) == pointer && !is_assemblyscript)
+                || thread_locals.is_some_and(|it| it.0 == index);
+            ty.mutable
+                && !ty.content_type.is_reference_type()
+                && !per_process
+                && allocate_stack.is_none()
+        };
+        let shared = (0..survey.globals.len() as u32).filter(|&index| is_shared(index));
+        let shared_globals: HashMap<u32, u32> =
+            shared.zip((0..).map(page::shared_global)).collect();
+
+        let stack = pointer.map(|pointer| {
+            let top = constant(&survey.globals[pointer as usize].init_expr).unwrap_or(0);
+            let data_end = survey
+                .data_ranges()
+                .map(|it| it.end)
+                .filter(|&end| end <= top.into())
+                .max()
+                .unwrap_or(0) as u32;
+            match (allocate_stack, shared_globals.get(&pointer)) {
+                (Some(function), _) => {
+                    Stack { kind: StackKind::Own(function), pointer, top, limit: 0 }
+                }
+                (None, Some(&pointer_address)) => {
+                    let kind = StackKind::Turns { parking_end: top, pointer_address };
+                    Stack {
+                        kind,
+                        pointer,
+                        top: top - PARKING_SIZE.min((top - data_end) / 64 * 16),
+                        limit: data_end,
+                    }
+                }
+                (None, None) => Stack { kind: StackKind::Carved, pointer, top, limit: data_end },
+            }
+        });
+        let guards = guards::find(survey, is_assemblyscript, pointer);
+        let prints = survey.imports.iter().any(|import| import.name == "fd_write");
+        Ok(Self {
+            main: main(survey)?,
+            stack,
+            thread_locals,
+            shared_globals,
+            is_stripped: guards.guessed && stack.is_some() && (prints || !guards.locks.is_empty()),
+            guards,
+            entry_points: survey.entry_points(),
+            max_pages: survey.memories.first().map_or(Some(0), |it| it.maximum).unwrap_or(u64::MAX),
+        })
+    }
+
+    pub fn stack_kind(&self) -> Option<StackKind> {
+        self.stack.map(|stack| stack.kind)
+    }
+
+    /// The size of the [page](page), in wasm pages.
+    pub fn page_size(&self) -> u32 {
+        u64::from(page::shared_global(self.shared_globals.len() as u32)).div_ceil(PAGE_SIZE) as u32
+    }
+
+    /// Whether any code runs under a lock.
+    pub fn has_locks(&self) -> bool {
+        !self.guards.locks.is_empty()
+    }
+}
+
+fn main(survey: &Survey<'_>) -> Result<Vec<u32>, Flaw> {
+    let export = |name: &str| {
+        let takes_numbers =
+            |&it: &u32| survey.type_of(it).params().iter().all(|&ty| ty == ValType::I32);
+        survey.export(ExternalKind::Func, name).filter(takes_numbers)
+    };
+    let mut calls = Vec::from_iter(survey.start);
+    match export("_start") {
+        Some(start) => calls.push(start),
+        None => {
+            calls.extend(export("_initialize").or(export("__wasm_call_ctors")));
+            calls.extend(
+                ["main", "__main_argc_argv", "__main_void", "__original_main"]
+                    .into_iter()
+                    .find_map(export),
+            );
+        }
+    }
+    if calls.is_empty() {
+        return Err(Flaw::new(
+            "exports neither `_start` nor `main`",
+            "build it as a program with a main function, not as a library",
+        ));
+    }
+    Ok(calls)
+}
+
+/// The stack pointer by name; else the global that function prologues count down; else, by LLVM's
+/// convention, the first mutable one if it has no other name and holds a likely address.
+fn stack_pointer(survey: &Survey<'_>, is_assemblyscript: bool) -> Option<u32> {
+    let value = |index: u32| {
+        let global = &survey.globals[index as usize];
+        constant(&global.init_expr).filter(|&top| {
+            global.ty.mutable && u64::from(top) <= survey.initial_pages() * PAGE_SIZE
+        })
+    };
+    let named = ["__stack_pointer", "~lib/memory/__stack_pointer"]
+        .into_iter()
+        .find_map(|name| survey.global_named(name));
+    if named.is_some() {
+        return named.filter(|&index| value(index).is_some());
+    }
+    let alignment = if is_assemblyscript { 4 } else { 16 };
+    let is_likely =
+        |index: u32| value(index).is_some_and(|top| top >= 1024 && top % alignment == 0);
+    for (_, body) in survey.defined() {
+        let start: Vec<Operator<'_>> = operators(body).take(3).collect();
+        if let [
+            Operator::GlobalGet { global_index },
+            Operator::I32Const { value: frame },
+            Operator::I32Sub,
+        ] = start[..]
+            && frame as u32 % alignment == 0
+            && is_likely(global_index)
+        {
+            return Some(global_index);
+        }
+    }
+    let first = survey.globals.iter().position(|global| global.ty.mutable)? as u32;
+    (!is_assemblyscript && is_likely(first) && !survey.global_names.contains_key(&first))
+        .then_some(first)
+}
+
+fn thread_locals(survey: &Survey<'_>) -> Option<(u32, u32, u32)> {
+    let size = constant(&survey.globals[survey.global_named("__tls_size")? as usize].init_expr)?;
+    let named = |&(index, _): &(u32, _)| {
+        survey.function_names.get(&index).is_some_and(|name| name == "__wasm_init_tls")
+    };
+    let (fill, _) = survey.defined().find(named)?;
+    let fits = *survey.type_of(fill) == FuncType::new([ValType::I32], []) && size <= 16 << 10;
+    fits.then_some((survey.global_named("__tls_base")?, size.next_multiple_of(64), fill))
+}
