@@ -5,7 +5,7 @@
 
 use std::collections::BTreeSet;
 use std::io::{self, Read, Write};
-use std::sync::atomic::{AtomicBool, AtomicU64, Ordering};
+use std::sync::atomic::{AtomicU64, Ordering};
 use std::sync::{Arc, OnceLock};
 use std::thread::{self, JoinHandle};
 use std::time::Duration;
@@ -21,7 +21,7 @@ const RING_SIZE: usize = 1 << 20;
 /// Its share for the timeline holds a few messages of the greatest size.
 const TIMELINE_RING_SIZE: usize = 8 << 20;
 
-/// An observer that runs on a writer thread.
+/// An observer that runs on a writer thread. Its errors come out of [`Observer::finish`].
 pub struct Background {
     /// The module's own, then one for each partition.
     lanes: Vec<Lane>,
@@ -46,7 +46,6 @@ struct Lane {
 struct Shared {
     /// Every event with a lower sequence number is in its ring.
     published: AtomicU64,
-    failed: AtomicBool,
     /// Set at the end: the events that found no room, and the summary. `None` if the run never ends.
     end: OnceLock<Option<(Vec<Event>, Summary)>>,
 }
@@ -77,13 +76,6 @@ impl Background {
             shared,
             writer: Some(writer),
         })
-    }
-
-    /// Tells whether the observer has failed, in which case the run should be stopped.
-    /// [`Observer::finish`] then gives the error.
-    pub fn failure_probe(&self) -> impl Fn() -> bool + Send + use<> {
-        let shared = self.shared.clone();
-        move || shared.failed.load(Ordering::Relaxed)
     }
 
     /// Puts an event in a lane's ring, if its kind has room there.
@@ -171,7 +163,7 @@ impl Drop for Background {
     }
 }
 
-/// The writer thread. It goes on after an error, for the sake of the outputs that still work.
+/// The writer thread.
 fn write(
     mut observer: impl Observer,
     mut rings: Vec<Consumer<u8>>,
@@ -196,7 +188,6 @@ fn write(
         let complete = events.partition_point(|(sequence, _)| *sequence < published);
         for (_, event) in events.drain(..complete) {
             keep_worse(&mut result, observer.event(&event));
-            shared.failed.store(result.is_err(), Ordering::Relaxed);
         }
         match end {
             Some(Some((losses, summary))) => {

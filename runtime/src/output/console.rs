@@ -128,9 +128,10 @@ impl Observer for Console {
                 }
             }
             // Stalls are many on a busy host, and the summary counts them.
-            _ => return Ok(()),
+            _ => {}
         }
-        self.terminal.health()
+        // A stream that fails leaves the other at work. The command asks the terminal about both.
+        Ok(())
     }
 
     fn finish(&mut self, _: &Summary) -> io::Result<()> {
@@ -139,7 +140,6 @@ impl Observer for Console {
             let text = format!("warning: the files could not keep up, and miss {events}\n");
             self.terminal.write(Stream::Err, &text);
         }
-        self.terminal.flush(None);
-        self.terminal.health()
+        Ok(())
     }
 }

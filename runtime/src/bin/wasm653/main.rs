@@ -1,3 +1,144 @@
 //! The `wasm653` command.
 
-fn main() {}
+mod demo;
+mod options;
+mod progress;
+mod run;
+mod watch;
+
+use std::io::{self, Write};
+use std::path::PathBuf;
+use std::process::ExitCode;
+
+use anyhow::{Context, Result};
+use clap::{CommandFactory, Parser, Subcommand};
+use wasm653::Config;
+use wasm653::output::{Files, Stream, Terminal, plain_lines};
+
+/// The exit status when the module shut down or an expectation failed.
+const FAILED: u8 = 1;
+/// The exit status for bad usage, a bad input, or an output that cannot be written.
+const ERROR: u8 = 2;
+
+/// Runs ARINC 653 modules in which every partition is a WebAssembly module
+#[derive(Parser)]
+#[command(
+    name = "wasm653",
+    version,
+    after_help = "\
+Examples:
+  wasm653 demo --report run.html      Run the demo, and draw its timeline
+  wasm653 new radar --lang rust       Start a partition of your own
+  wasm653 run flight.toml             Run a module for 100 major frames
+
+Exit status:
+  0  The run reached its end, or you stopped it
+  1  The health monitor shut the module down, or an expectation failed
+  2  Bad usage, configuration or image, or an output could not be written"
+)]
+struct Arguments {
+    #[command(subcommand)]
+    command: Command,
+}
+
+#[derive(Subcommand)]
+enum Command {
+    /// Run a small flight system that is built in
+    #[command(after_help = "Example:\n  wasm653 demo --report run.html")]
+    Demo(options::Options),
+    /// Run a module
+    #[command(after_help = "\
+Examples:
+  wasm653 run flight.toml --duration 10s --report run.html
+  wasm653 run flight.toml --scenario power-fail.toml
+  wasm653 run flight.toml --clock real --record inputs.toml")]
+    Run {
+        /// The module's TOML file
+        config: PathBuf,
+        #[command(flatten)]
+        options: options::Options,
+    },
+    /// Check a configuration and its images, and print the schedule and the memory map
+    #[command(after_help = "Example:\n  wasm653 check flight.toml")]
+    Check {
+        /// The module's TOML file
+        config: PathBuf,
+        #[command(flatten)]
+        compile: options::Compile,
+    },
+    /// Print an ARINC 653 XML configuration as TOML
+    #[command(after_help = "Example:\n  wasm653 import module.xml > module.toml")]
+    Import {
+        /// The XML file, in the ARINC_653_Module or the MODULE schema
+        xml: PathBuf,
+    },
+    /// Print a script that completes this command in a shell
+    #[command(after_help = "Example:\n  source <(wasm653 completions bash)")]
+    Completions {
+        /// The shell
+        shell: clap_complete::Shell,
+    },
+}
+
+fn main() -> ExitCode {
+    let terminal = Terminal::default();
+    let status = execute(Arguments::parse().command, &terminal).unwrap_or_else(|error| {
+        say(&terminal, &format!("error: {error:#}"));
+        ExitCode::from(ERROR)
+    });
+    terminal.flush(None);
+    status
+}
+
+fn execute(command: Command, terminal: &Terminal) -> Result<ExitCode> {
+    match command {
+        Command::Demo(options) => {
+            return run::run(&demo::config()?, demo::FRAMES, Files::default(), &options, terminal);
+        }
+        Command::Run { config: path, options } => {
+            let config = Config::load(&path)?;
+            let mut files = Files::default();
+            files.protect_config(&path, &config);
+            return run::run(&config, run::DEFAULT_FRAMES, files, &options, terminal);
+        }
+        Command::Check { config, compile } => {
+            let config = Config::load(config)?;
+            compile.builder(&config, terminal).build()?;
+            terminal.flush(None);
+            print(plain_lines(&config.to_string()).as_bytes())?;
+        }
+        Command::Import { xml } => {
+            let import = wasm653::import_xml(xml)?;
+            print(import.toml.as_bytes())?;
+            for note in &import.notes {
+                say(terminal, &format!("warning: {note}"));
+            }
+        }
+        Command::Completions { shell } => {
+            let mut script = Vec::new();
+            clap_complete::generate(shell, &mut Arguments::command(), "wasm653", &mut script);
+            print(&script)?;
+        }
+    }
+    Ok(ExitCode::SUCCESS)
+}
+
+/// Writes a message of the command's own, which may quote its inputs.
+fn say(terminal: &Terminal, message: &str) {
+    terminal.write(Stream::Err, &plain_lines(message));
+}
+
+/// Writes to standard output, whose reader may leave at any time.
+fn print(bytes: &[u8]) -> Result<()> {
+    let mut out = io::stdout();
+    let result = out.write_all(bytes).and_then(|()| out.flush());
+    unless_pipe_closed(result.context("cannot write standard output"))
+}
+
+/// A reader that has left has had all it wants, so that is no error.
+fn unless_pipe_closed(result: Result<()>) -> Result<()> {
+    result.or_else(|error| match error.downcast_ref().map(io::Error::kind) {
+        Some(io::ErrorKind::BrokenPipe) => Ok(()),
+        _ => Err(error),
+    })
+}

@@ -1,0 +1,119 @@
+//! The options of `run` and `demo`.
+
+use std::path::PathBuf;
+use std::time::Duration;
+
+use anyhow::{Result, bail};
+use clap::{Args, ValueEnum};
+use wasm653::output::{Stream, Terminal};
+use wasm653::{Builder, Config, Module, host};
+
+/// An image of this many bytes takes long enough to compile that the wait needs a word.
+const LARGE_IMAGE: usize = 200_000;
+
+#[derive(Args)]
+pub struct Options {
+    /// What counts module time
+    #[arg(long, value_enum, default_value_t = Clock::Virtual)]
+    pub clock: Clock,
+    /// Stop after this many major frames
+    #[arg(long, value_name = "N", conflicts_with = "duration")]
+    pub frames: Option<u64>,
+    /// Stop at this module time, such as 2s or 150ms
+    #[arg(long, value_name = "TIME", value_parser = parse_duration)]
+    pub duration: Option<Duration>,
+    #[command(flatten)]
+    pub compile: Compile,
+
+    /// Write a page with the timeline, the faults and the summary
+    #[arg(long, value_name = "FILE.html", help_heading = "Outputs")]
+    pub report: Option<PathBuf>,
+    /// Write a trace for Perfetto
+    #[arg(long, value_name = "FILE.json", help_heading = "Outputs")]
+    pub trace: Option<PathBuf>,
+    /// Write every event as a line of JSON
+    #[arg(long, value_name = "FILE.jsonl", help_heading = "Outputs")]
+    pub events: Option<PathBuf>,
+    /// Show every refused service call, not only those that create something
+    #[arg(long, help_heading = "Outputs")]
+    pub refusals: bool,
+
+    #[command(flatten)]
+    pub host: Host,
+}
+
+#[derive(Clone, Copy, PartialEq, ValueEnum)]
+pub enum Clock {
+    /// Instructions: fast, and the same on every run
+    Virtual,
+    /// The host's clock
+    Real,
+}
+
+fn parse_duration(text: &str) -> Result<Duration, String> {
+    wasm653::parse_duration(text).map_err(|error| format!("{error:#}"))
+}
+
+/// How images are compiled.
+#[derive(Args)]
+pub struct Compile {
+    /// Compile each image afresh, and store nothing
+    #[arg(long)]
+    no_cache: bool,
+}
+
+impl Compile {
+    /// A builder that compiles so, and shows that it is at work.
+    pub fn builder<'a>(&self, config: &'a Config, terminal: &Terminal) -> Builder<'a> {
+        let terminal = terminal.clone();
+        let builder = Module::builder(config).on_compile(move |partition, bytes| {
+            let status = format!("compiling {partition} ({:.1} MB)", bytes as f64 / 1e6);
+            terminal.flush((bytes >= LARGE_IMAGE && Stream::Err.is_screen()).then_some(&status));
+        });
+        if self.no_cache { builder.cache(None) } else { builder }
+    }
+}
+
+/// What the real clock asks of the host.
+#[derive(Args)]
+#[command(next_help_heading = "Real clock")]
+pub struct Host {
+    /// Keep the scheduling thread on this CPU
+    #[arg(long, value_name = "N")]
+    cpu: Option<usize>,
+    /// Ask for the SCHED_FIFO scheduling policy
+    #[arg(long)]
+    fifo: bool,
+    /// Keep memory from being paged out
+    #[arg(long)]
+    lock_memory: bool,
+}
+
+impl Host {
+    pub fn check(&self, clock: Clock) -> Result<()> {
+        let options = [
+            ("--cpu", self.cpu.is_some()),
+            ("--fifo", self.fifo),
+            ("--lock-memory", self.lock_memory),
+        ];
+        match options.iter().find(|(_, is_given)| *is_given && clock == Clock::Virtual) {
+            Some((option, _)) => {
+                bail!("{option} needs --clock real: the virtual clock does not depend on the host")
+            }
+            None => Ok(()),
+        }
+    }
+
+    /// Asks for each on the calling thread, and gives a warning for each refusal. Threads that
+    /// start later would inherit the first two.
+    pub fn apply(&self) -> impl Iterator<Item = String> {
+        let outcomes = [
+            ("--cpu", self.cpu.map(host::pin_to_cpu)),
+            ("--fifo", self.fifo.then(host::use_fifo)),
+            ("--lock-memory", self.lock_memory.then(host::lock_memory)),
+        ];
+        outcomes.into_iter().filter_map(|(option, outcome)| {
+            Some(format!("warning: going on without {option}: {:#}", outcome?.err()?))
+        })
+    }
+}
