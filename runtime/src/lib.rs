@@ -13,6 +13,7 @@ mod loader;
 mod module;
 #[doc(hidden)]
 pub mod output;
+mod scenario;
 mod summary;
 
 pub use builder::{Builder, Clock};
@@ -23,4 +24,5 @@ pub use import::{Imported, import_xml};
 #[doc(hidden)]
 pub use input::units::parse_duration;
 pub use module::{Effect, Fault, Module, Stop, Stopper};
+pub use scenario::{Recorder, Scenario, Verdict};
 pub use summary::{ChannelSummary, Lateness, PartitionSummary, ProcessSummary, Summary};

@@ -88,7 +88,7 @@ pub(crate) fn find_partition(
 }
 
 /// Reads `partition.port`. Both names may hold dots, so the longest partition name that fits wins.
-pub(super) fn port(partitions: &[Partition], text: &str) -> Result<Port, Mistake> {
+pub(crate) fn port(partitions: &[Partition], text: &str) -> Result<Port, Mistake> {
     let splits = partitions.iter().enumerate().filter_map(|(index, partition)| {
         Some((index, text.strip_prefix(&partition.name)?.strip_prefix('.')?))
     });

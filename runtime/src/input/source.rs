@@ -113,6 +113,11 @@ pub(crate) struct Place {
 }
 
 impl Place {
+    /// How many bytes into the text it is.
+    pub(crate) fn offset(&self) -> usize {
+        self.span.start
+    }
+
     /// Its line, from 1. This scans the file, so it is for messages only.
     pub(crate) fn line(&self) -> usize {
         self.source.text[..self.span.start].matches('\n').count() + 1
