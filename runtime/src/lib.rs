@@ -1,6 +1,8 @@
 //! An ARINC 653 partition runtime in which every partition is a WebAssembly module.
 
 mod abi;
+#[doc(hidden)]
+pub mod bench;
 mod builder;
 mod config;
 mod cpu;

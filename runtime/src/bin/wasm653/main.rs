@@ -1,5 +1,6 @@
 //! The `wasm653` command.
 
+mod bench;
 mod demo;
 mod options;
 mod progress;
@@ -72,6 +73,9 @@ Examples:
         /// The XML file, in the ARINC_653_Module or the MODULE schema
         xml: PathBuf,
     },
+    /// Measure switches and services, beside bare wasmtime and native processes
+    #[command(after_help = "Example:\n  wasm653 bench --json > figures.json")]
+    Bench(bench::Args),
     /// Print a script that completes this command in a shell
     #[command(after_help = "Example:\n  source <(wasm653 completions bash)")]
     Completions {
@@ -114,6 +118,7 @@ fn execute(command: Command, terminal: &Terminal) -> Result<ExitCode> {
                 say(terminal, &format!("warning: {note}"));
             }
         }
+        Command::Bench(args) => print(bench::run(&args)?.as_bytes())?,
         Command::Completions { shell } => {
             let mut script = Vec::new();
             clap_complete::generate(shell, &mut Arguments::command(), "wasm653", &mut script);

@@ -1,0 +1,67 @@
+//! The baseline: two native processes on one core, switched with SIGSTOP and SIGCONT.
+
+use std::time::{Duration, SystemTime};
+
+use anyhow::Result;
+use wasm653::bench::{Absence, WINDOW};
+
+/// The one clock that the standard library lets processes share.
+fn now() -> Duration {
+    SystemTime::UNIX_EPOCH.elapsed().unwrap_or_default()
+}
+
+/// What each native process does: it watches the clock until `end`, and lists its absences.
+pub fn spin(end: u64) -> Result<String> {
+    _ = wasm653::host::pin_to_cpu(0);
+    let (mut absences, mut last) = (Vec::with_capacity(4096), now());
+    while last < Duration::from_nanos(end) {
+        let first = now();
+        if first > last + WINDOW / 2 {
+            absences.push((last, first));
+        }
+        last = first;
+    }
+    Ok(serde_json::to_string(&absences)?)
+}
+
+#[cfg(not(unix))]
+pub fn absences(_: u64) -> Result<Option<[Vec<Absence>; 2]>> {
+    Ok(None)
+}
+
+#[cfg(unix)]
+pub fn absences(frames: u64) -> Result<Option<[Vec<Absence>; 2]>> {
+    use std::process::{Child, Command, Stdio};
+
+    #[allow(unsafe_code, reason = "the standard library sends no signal but SIGKILL")]
+    fn signal(child: &Child, signal: libc::c_int) {
+        // SAFETY: `kill` takes no pointers, and the id is our child's until we have waited for it.
+        unsafe { libc::kill(child.id() as libc::pid_t, signal) };
+    }
+
+    let start = Duration::from_millis(now().as_millis() as u64 + 200);
+    let windows = 2 * frames as u32;
+    let end = start + WINDOW * windows;
+    let mut command = Command::new(std::env::current_exe()?);
+    command.args(["bench", "--spin-until", &end.as_nanos().to_string()]).stdout(Stdio::piped());
+    let children = [command.spawn()?, command.spawn()?];
+    // The switching thread shares the core too, as the scheduling thread of a module does.
+    std::thread::scope(|scope| {
+        scope.spawn(|| {
+            _ = wasm653::host::pin_to_cpu(0);
+            for window in 0..windows {
+                std::thread::sleep((start + WINDOW * window).saturating_sub(now()));
+                signal(&children[(window as usize + 1) % 2], libc::SIGSTOP);
+                signal(&children[window as usize % 2], libc::SIGCONT);
+            }
+            std::thread::sleep(end.saturating_sub(now()));
+            children.iter().for_each(|child| signal(child, libc::SIGCONT));
+        });
+    });
+    let [first, second] = children.map(|child| {
+        let seen: Vec<Absence> = serde_json::from_slice(&child.wait_with_output()?.stdout)?;
+        let inside = seen.into_iter().filter(|&(last, first)| last > start + WINDOW && first < end);
+        anyhow::Ok(inside.map(|(last, first)| (last - start, first - start)).collect())
+    });
+    Ok(Some([first?, second?]))
+}
