@@ -6,4 +6,5 @@ mod configuration;
 mod configuration_mistakes;
 mod import;
 mod marked;
+mod scenarios;
 mod support;
