@@ -106,7 +106,11 @@ impl Machine {
 
     /// The process has let go of a lock that another waits for.
     pub fn released(&mut self, lock: Lock) {
-        self.partitions[self.process.partition.0].hand_over(lock, 0);
+        let state = &mut self.partitions[self.process.partition.0];
+        // It may have been preempted on its way to say so, and then the lock can have a new holder.
+        if state.holder(lock).is_none() {
+            state.hand_over(lock, 0);
+        }
         self.task().overtime[lock as usize] = Duration::ZERO;
         self.standing_in = self.standing_in.filter(|&(other, _)| other != lock);
         self.must_yield = true;
