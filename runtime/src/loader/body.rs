@@ -14,6 +14,21 @@ use super::{Flaw, StackKind};
 /// function entries and loops, which a long enough function never reaches.
 const MAX_UNCHECKED: u32 = 500;
 
+/// How long a path may be without a check between these two instructions.
+///
+/// For a target without threads, compilers turn an atomic update into a plain load and store. A
+/// check between the two would break it, so checks go early to places where none is under way.
+fn most_unchecked(previous: &Operator<'_>, next: &Operator<'_>) -> u32 {
+    use Operator::*;
+    match (previous, next) {
+        (End, _) | (_, Call { .. } | CallIndirect { .. }) => MAX_UNCHECKED / 2,
+        (I32Store { .. } | I64Store { .. } | I32Store8 { .. } | I32Store16 { .. }, _) => {
+            MAX_UNCHECKED * 3 / 4
+        }
+        _ => MAX_UNCHECKED,
+    }
+}
+
 pub(super) fn rewrite(
     rewriter: &mut Rewriter<'_>,
     index: u32,
@@ -49,7 +64,7 @@ pub(super) fn rewrite(
     while !reader.eof() {
         let (operator, start) = reader.read_with_offset()?;
         let (before, end) = (writer.code.len(), reader.original_position());
-        if writer.paths.unchecked >= MAX_UNCHECKED {
+        if writer.paths.unchecked >= most_unchecked(&previous, &operator) {
             writer.sink().loop_(BlockType::Empty).end();
             writer.paths.unchecked = 0;
         }
