@@ -88,7 +88,8 @@ fn function(index: u32) -> SystemAddress {
     extern "C" fn nowhere() {}
 
     // SAFETY: a function pointer is a table index, and an `Option` of one has 0 for `None`. The
-    // services give only 0 and entry points that they have checked to be of this type.
+    // services give 0, an entry point that they have checked to be of this type, or FAILED_ADDRESS.
+    // That is an offset in the image past the list of the table's entries, so a call of it traps.
     unsafe { std::mem::transmute::<usize, Option<SystemAddress>>(index as usize) }
         .unwrap_or(nowhere)
 }
