@@ -9,7 +9,8 @@ impl Kernel {
     /// Brings a message into a channel, through the interrupt controller. Gives `false` if it is
     /// empty, too long or finds no room: it then counts as dropped.
     pub fn arrive(&mut self, channel: ChannelIndex, message: Vec<u8>) -> bool {
-        let fits = self.channels[channel.0].objection(message.len()).is_none();
+        let state = &self.channels[channel.0];
+        let fits = state.objection(message.len()).is_none() && !state.is_full();
         self.arrival = Some((channel, message));
         self.interrupt(Interrupt::Arrival);
         fits

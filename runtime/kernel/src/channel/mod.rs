@@ -117,6 +117,11 @@ impl Channel {
         self.at_source() < self.max_messages()
     }
 
+    /// Whether a message that reached the destination now would be lost.
+    pub fn is_full(&self) -> bool {
+        self.config.kind != ChannelKind::Sampling && self.ring.is_full()
+    }
+
     fn holds(&self) -> bool {
         self.ring.capacity() > self.max_messages()
     }

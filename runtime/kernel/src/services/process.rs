@@ -3,8 +3,8 @@
 use super::{Call, Outcome, Unmet};
 use crate::partition::{Life, Lock, Object, Place, Wait};
 use crate::{
-    CoreId, Deadline, MAX_LOCK_LEVEL, Name, Priority, ProcessId, ProcessState, ReturnCode, Slot,
-    SystemTime,
+    CoreId, Deadline, MAX_LOCK_LEVEL, Name, OperatingMode, Priority, ProcessId, ProcessState,
+    ReturnCode, Slot, SystemTime,
 };
 
 /// PROCESS_ATTRIBUTE_TYPE, as the process was created with.
@@ -153,7 +153,10 @@ impl Call<'_> {
         let mut scheduler = self.scheduler();
         scheduler[slot].life = Life::Started;
         scheduler[slot].suspended = false;
-        if scheduler[slot].wait.is_none() {
+        if scheduler.mode != OperatingMode::Normal {
+            // A fault has cancelled that wait, if there was one.
+            scheduler[slot].wait = Some(Wait::NormalMode);
+        } else if scheduler[slot].wait.is_none() {
             scheduler.wake_ups.set(slot, None);
         }
         scheduler.settle(slot);
