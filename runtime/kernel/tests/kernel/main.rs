@@ -1,0 +1,14 @@
+//! Tests of the kernel, with a rig that plays the processor.
+
+#![recursion_limit = "256"]
+
+#[macro_use]
+mod script;
+
+mod communication;
+mod health;
+mod processes;
+mod random;
+mod rig;
+mod services;
+mod windows;
