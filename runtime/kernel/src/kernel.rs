@@ -37,7 +37,9 @@ pub struct Kernel {
     pub(crate) next_delivery: Instant,
     /// Whether the time that is passing is lost to the host, so that no process runs in it.
     stalled: bool,
-    pub(crate) shut_down: bool,
+    /// Whether a process or an alarm may have changed since the last scheduling decision.
+pub(crate) is_unsettled: bool,
+pub(crate) shut_down: bool,
 }
 
 /// The process that has the processor.
@@ -77,7 +79,8 @@ impl Kernel {
             arrival: None,
             next_delivery: Instant::NEVER,
             stalled: false,
-            shut_down: false,
+            is_unsettled: false,
+shut_down: false,
         };
         kernel.record_schedule();
         kernel
@@ -295,7 +298,8 @@ impl Kernel {
 
     #[inline]
     pub(crate) fn scheduler(&mut self, partition: PartitionIndex) -> Scheduler<'_> {
-        Scheduler::new(&mut self.partitions[partition.0], &mut self.journal, self.board.now())
+        self.is_unsettled = true;
+Scheduler::new(&mut self.partitions[partition.0], &mut self.journal, self.board.now())
     }
 
     /// Chooses the running process, and sets the high-precision timer. Only the time counters of
@@ -311,6 +315,7 @@ impl Kernel {
             alarm = alarm.min(self.partitions[partition.0].next_alarm());
         }
         self.board.high_precision_timer.set(alarm);
+self.is_unsettled = false;
     }
 
     fn switch_window(&mut self) {

@@ -15,8 +15,8 @@ use wasmparser::ValType::{F64, I32, I64};
 
 pub(crate) use self::component::link_component;
 pub(crate) use self::gate::{GATE_ARGUMENTS, Request, Status, core_linker};
-pub(crate) use self::plan::Parcel;
-use self::plan::{Abi, Plan};
+use self::plan::Abi;
+pub(crate) use self::plan::{Cell, Parcel, Plan};
 use self::system::SystemCall;
 pub(crate) use self::wasi::wasi_context;
 use crate::loader::Flaw;

@@ -22,11 +22,7 @@ pub(crate) enum Abi {
 
 /// A number in guest memory, at an offset from the address in an argument.
 #[derive(Debug, Clone, Copy)]
-struct Cell {
-    argument: u8,
-    offset: u16,
-    width: u8,
-}
+pub(crate) struct Cell { pub argument: u8, pub offset: u16, pub width: u8 }
 
 impl Cell {
     #[inline]
@@ -77,8 +73,8 @@ pub(crate) struct Plan {
     sources: Vec<Source>,
     targets: Vec<Target>,
     /// Where a canonical `result` says which case it is.
-    is_error: Option<Cell>,
-    code: Option<Cell>,
+    pub is_error: Option<Cell>,
+pub code: Option<Cell>,
 }
 
 /// A list that waits for the guest's allocator.
@@ -155,7 +151,8 @@ impl Plan {
         Ok(())
     }
 
-    /// Gives the gate's value: the function's result, or the length of the parcel.
+    /// Writes the outputs. Gives the gate's value: the function's result, or else the code, which is
+    /// the shim's to write, and above it the length of the parcel.
     #[inline]
     pub fn write(
         &self,
@@ -164,17 +161,11 @@ impl Plan {
         (code, outputs, kernel): (ReturnCode, &Outputs, &Kernel),
         parcel: &mut Option<Parcel>,
     ) -> Result<i64, Abort> {
-        let failed = code != ReturnCode::NoError;
-        if let Some(cell) = self.is_error {
-            cell.write(arguments, memory, failed.into())?;
+        let mut value = i64::from(code.number());
+        if code != ReturnCode::NoError && self.service.function.outcome == Outcome::OnSuccess {
+            return Ok(value);
         }
-        if let Some(cell) = self.code.filter(|_| failed || self.is_error.is_none()) {
-            cell.write(arguments, memory, code.number().into())?;
-        }
-        if failed && self.service.function.outcome == Outcome::OnSuccess {
-            return Ok(0);
-        }
-        let (mut numbers, mut value) = (outputs.numbers().iter().copied(), 0);
+        let mut numbers = outputs.numbers().iter().copied();
         let mut number = || numbers.next().expect("the service gives what the WIT says");
         for target in &self.targets {
             match *target {
@@ -206,9 +197,10 @@ impl Plan {
                         || kernel.message().to_vec(),
                         |name| name.to_string().into_bytes(),
                     );
-                    value = bytes.len() as i64;
+                    let length = (bytes.len() as i64) << 32;
+value |= length;
                     // An empty list still needs an address that is not null.
-                    Cell { width: 8, ..cell }.write(arguments, memory, value << 32 | 1)?;
+                    Cell { width: 8, ..cell }.write(arguments, memory, length | 1)?;
                     *parcel = Some(Parcel { cell: cell.address(arguments), bytes });
                 }
             }

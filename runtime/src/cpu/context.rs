@@ -11,7 +11,7 @@ use wasmtime::{
 use wasmtime_wasi::p1::WasiP1Ctx;
 use wasmtime_wasi::{WasiCtx, WasiCtxBuilder, WasiCtxView, WasiView};
 
-use super::{Abort, Memory, if_machine_is_free, with_machine};
+use super::{Abort, Memory, meter, with_machine};
 use crate::Clock;
 use crate::abi::Parcel;
 use crate::loader::{CoreCode, ENTER, FEATURES, MAX_TABLE_ELEMENTS};
@@ -155,13 +155,12 @@ fn store<T: Send + 'static>(engine: &Engine, kind: T, is_virtual: bool) -> Resul
         store.call_hook(|mut store, hook| match hook {
             CallHook::CallingHost | CallHook::ReturningFromWasm => {
                 let fuel = store.get_fuel()?;
-                let used = std::mem::replace(&mut store.data_mut().fuel, fuel) - fuel;
-                if_machine_is_free(|machine| machine.charge(used));
+                meter::take(std::mem::replace(&mut store.data_mut().fuel, fuel) - fuel);
                 Ok(())
             }
-            CallHook::CallingWasm | CallHook::ReturningFromHost => store.fuel_async_yield_interval(
-                Some(if_machine_is_free(|machine| machine.fuel_allowance()).unwrap_or(1)),
-            ),
+            CallHook::CallingWasm | CallHook::ReturningFromHost => {
+                store.fuel_async_yield_interval(Some(meter::left().max(1) as u64))
+            }
         });
     } else {
         // With a deadline of 0 a process looks at the clock as soon as it goes on. Otherwise it

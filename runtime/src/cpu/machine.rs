@@ -9,7 +9,7 @@ use wasm653_internal_kernel::{Duration, Instant, Kernel, Order, Running, Slot};
 
 use super::pace::{BYTES_PER_FUEL, Pace, SERVICE_FUEL};
 use super::task::{Space, Task};
-use super::{Publisher, RealClock};
+use super::{Publisher, RealClock, meter};
 use crate::abi::Status;
 use crate::links::Links;
 use crate::loader::page::Lock;
@@ -29,6 +29,11 @@ pub(crate) struct Machine {
     pub(super) alarm: Instant,
     /// Whether it must be suspended at once.
     pub(super) must_yield: bool,
+    /// Whether it is on its way to make a request again. That costs no time, so that stopping a
+    /// run and going on changes nothing.
+    pub(super) is_retrying: bool,
+    /// What the [meter] showed when its fuel was last turned into time.
+    metered: i64,
     /// When the earliest WASI pollable that it has just tried is ready.
     pub(super) wakes_at: Option<Instant>,
     /// The end of the last window that the loop has seen, and its start.
@@ -108,7 +113,9 @@ impl Machine {
             slice_end: Instant::ZERO,
             alarm: Instant::ZERO,
             must_yield: false,
-            wakes_at: None,
+            is_retrying: false,
+metered: 0,
+wakes_at: None,
             window: (Instant::ZERO, Instant::ZERO),
             explain_refusals: false,
             real,
@@ -155,31 +162,36 @@ impl Machine {
         }
         self.spend(u64::from(is_new) * SERVICE_FUEL + bytes as u64 / BYTES_PER_FUEL);
         let alarm = self.kernel.next_alarm().min(self.slice_end);
-        // On the real clock an earlier alarm needs the timer to be set again.
-        self.must_yield |= alarm < self.alarm && self.real.is_some();
-        self.alarm = alarm;
+        if alarm != self.alarm {
+            // On the real clock an earlier alarm needs the timer to be set again.
+            self.must_yield |= alarm < self.alarm && self.real.is_some();
+            self.alarm = alarm;
+            self.fill_meter();
+        }
     }
 
     /// What is to happen to a process whose request is done, or is not.
     #[inline]
     pub fn status(&mut self, is_done: bool) -> Status {
-        self.wakes_at = None;
+self.wakes_at = None;
         self.must_yield |= !is_done;
-        let must_yield = self.must_yield;
-        let task = self.task();
-        task.is_retrying = !is_done;
-        task.at_service &= must_yield;
-        match (is_done, must_yield) {
-            (false, _) => Status::Again,
-            (true, true) => Status::Yield,
-            (true, false) => Status::Done,
+        let was_retrying = std::mem::replace(&mut self.is_retrying, !is_done);
+        if !self.must_yield {
+            self.task().at_service = false;
+            if was_retrying {
+                self.fill_meter();
+            }
+            return Status::Done;
         }
+        self.set_meter(0);
+        if is_done { Status::Yield } else { Status::Again }
     }
 
     /// Lets the time of so much fuel pass, on the virtual clock.
     #[inline]
     pub(super) fn spend(&mut self, fuel: u64) {
         if self.real.is_none() {
+            self.set_meter(self.metered.saturating_sub_unsigned(fuel));
             let pace = &mut self.partitions[self.process.partition.0].pace;
             self.kernel.advance_to(pace.spend(fuel, self.kernel.now(), self.kernel.window_end()));
         }
@@ -189,26 +201,32 @@ impl Machine {
         self.spend(bytes as u64 / BYTES_PER_FUEL);
     }
 
-    /// Takes the fuel that the process's own code has used.
+    /// Turns the fuel that the process's own code has used into time.
     #[inline]
-    pub(super) fn charge(&mut self, fuel: u64) {
-        if !self.task().is_retrying {
-            self.spend(fuel);
+    pub(super) fn read_meter(&mut self) {
+        let used = self.metered.abs_diff(meter::left());
+        if used == 0 {
+            return;
         }
+        // The process has gone on, so it was only asking whether its pollables are ready.
+        self.wakes_at = None;
+        if self.is_retrying { self.metered = meter::left() } else { self.spend(used) }
     }
 
-    /// How much fuel the process may use before it is suspended.
     #[inline]
-    pub(super) fn fuel_allowance(&mut self) -> u64 {
+    pub(super) fn set_meter(&mut self, fuel: i64) {
+        self.metered = fuel;
+        meter::set(fuel);
+    }
+
+    /// Gives the process the fuel that lasts until its alarm.
+    #[inline]
+    pub(super) fn fill_meter(&mut self) {
         /// Enough for a shim to get back to the gate.
         const RETRY: u64 = 64;
-        self.wakes_at = None;
-        if self.must_yield {
-            1
-        } else if self.task().is_retrying {
-            RETRY
-        } else {
-            self.partitions[self.process.partition.0].pace.fuel_for(self.alarm - self.kernel.now())
+        if self.real.is_none() {
+            let pace = &self.partitions[self.process.partition.0].pace;
+            self.set_meter(if self.is_retrying { RETRY } else { pace.fuel_for(self.alarm - self.kernel.now()) } as i64);
         }
     }
 

@@ -70,7 +70,8 @@ impl Memory {
         self.word(address.into()).expect("the page holds its layout")
     }
 
-    pub(super) fn set(&mut self, address: u32, word: u32) {
+    #[inline]
+pub(super) fn set(&mut self, address: u32, word: u32) {
         self.write(address.into(), &word.to_le_bytes()).expect("the page holds its layout");
     }
 }

@@ -10,6 +10,7 @@ mod lateness;
 mod locks;
 mod machine;
 mod memory;
+mod meter;
 mod output;
 mod pace;
 mod real;
@@ -36,17 +37,14 @@ thread_local! {
     static MACHINE: RefCell<Option<Box<Machine>>> = const { RefCell::new(None) };
 }
 
-/// Lends the running machine to a host function.
-#[inline]
+/// Lends the running machine to a host function, with its clock up to date.
+#[inline(always)]
 pub(crate) fn with_machine<T>(action: impl FnOnce(&mut Machine) -> T) -> T {
-    MACHINE
-        .with_borrow_mut(|machine| action(machine.as_mut().expect("guests run only inside `run`")))
-}
-
-/// For the call hook, which also fires while the machine itself is dropping a process.
-#[inline]
-fn if_machine_is_free<T>(action: impl FnOnce(&mut Machine) -> T) -> Option<T> {
-    MACHINE.try_with(|machine| Some(action(machine.try_borrow_mut().ok()?.as_mut()?))).ok()?
+    MACHINE.with_borrow_mut(|machine| {
+        let machine = machine.as_mut().expect("guests run only inside `run`");
+        machine.read_meter();
+        action(machine)
+    })
 }
 
 /// Runs the machine in `home` up to a limit.
@@ -57,6 +55,9 @@ pub(crate) fn run(home: &mut Option<Box<Machine>>, limit: Limit) -> Stop {
         fn drop(&mut self) {
             *self.0 = MACHINE.take();
         }
+    }
+    if let Some(machine) = home {
+        machine.set_meter(0);
     }
     MACHINE.set(home.take());
     let _lent = Lent(home);

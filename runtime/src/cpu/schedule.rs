@@ -7,6 +7,7 @@ use wasm653_internal_kernel::{Duration, Instant, Order, Running};
 use super::Machine;
 use super::context::Context;
 use super::task::Task;
+use crate::loader::page;
 use crate::{EventKind, Stop};
 
 /// Where a run ends.
@@ -176,7 +177,23 @@ impl Machine {
         if let Some(real) = &mut self.real {
             real.resume(now, self.alarm);
         }
+        self.prepare_retry();
+        self.fill_meter();
         self.task().context.take()
+    }
+
+    /// Spares a core module's process its second request after a wait that has nothing to report.
+    #[inline]
+    fn prepare_retry(&mut self) {
+        let state = &mut self.partitions[self.process.partition.0];
+        let task = &mut state.tasks[self.process.slot.index()];
+        if let Some(space) = state.space.as_mut().filter(|_| task.is_retrying) {
+            if task.is_waiting && self.kernel.wait_ended_plainly(self.process) {
+                (task.is_waiting, task.is_retrying) = (false, false);
+            }
+            space.page.set(page::RETRY, task.is_retrying.into());
+        }
+        self.is_retrying = task.is_retrying;
     }
 
     /// On the real clock, making a context cannot be interrupted. So it waits for the next window
@@ -204,7 +221,8 @@ impl Machine {
             let used = self.now() - since;
             self.task().overtime[lock as usize] += used;
         }
-        match poll {
+        self.task().is_retrying = self.is_retrying;
+match poll {
             Poll::Pending => self.task().context = Some(context),
             Poll::Ready(result) => {
                 self.task().ended = Some(result);

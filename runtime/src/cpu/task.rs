@@ -23,8 +23,7 @@ pub(crate) struct Task {
     pub(super) ended: Option<wasmtime::Result<()>>,
     /// Whether it is suspended in a service, and so can go on only as the running process.
     pub(super) at_service: bool,
-    /// Whether it is on its way to make a request again. That costs no time, so that stopping a
-    /// run and going on changes nothing.
+    /// Whether the gate last told it to make its request again.
     pub(super) is_retrying: bool,
     /// Whether its next request is to finish a wait in the kernel.
     pub is_waiting: bool,

@@ -9,7 +9,7 @@ use super::page::{self, Lock};
 use super::rewrite::{GATE, Global, Rewriter};
 use super::shape::Stack;
 use super::{Flaw, Shape, StackKind, imports};
-use crate::abi::{GATE_ARGUMENTS, Request, Status};
+use crate::abi::{Cell, GATE_ARGUMENTS, Import, Plan, Request, Status};
 
 /// The most bytes that one bulk operation touches.
 pub(super) const CHUNK: u32 = 4096;
@@ -113,9 +113,7 @@ impl Helper {
 /// The function that stands for an import which goes through the gate.
 pub(super) fn shim(
     rewriter: &mut Rewriter<'_>,
-    import: u32,
-    allocates: bool,
-) -> Result<Function, Flaw> {
+    import: u32, route: &Import) -> Result<Function, Flaw> {
     let ty = rewriter.survey.type_of(import);
     let parameters = (0..)
         .zip(ty.params())
@@ -123,22 +121,18 @@ pub(super) fn shim(
         .collect::<Result<Vec<_>, Flaw>>()?;
     let result = ty.results().first().map(|&ty| rewriter.val_type(ty)).transpose()?;
     let reallocator =
-        imports::reallocator(rewriter.survey).filter(|_| allocates).map(|it| rewriter.function(it));
+        imports::reallocator(rewriter.survey).filter(|_| route.allocates()).map(|it| rewriter.function(it));
     let mut body = Body::new(rewriter, parameters.len());
     body.request(Request::Import(import), &parameters);
+    if let Import::Service(plan) = route {
+        body.write_code(plan);
+    }
     if let Some(reallocator) = reallocator {
-        // The gate's value is the length of a list that waits to be fetched into new memory.
-        let (value, address) = (body.value, body.spare);
-        body.sink().local_get(value).i64_eqz().br_if(0);
-        body.sink()
-            .i32_const(0)
-            .i32_const(0)
-            .i32_const(1)
-            .local_get(value)
-            .i32_wrap_i64()
-            .call(reallocator)
-            .local_set(address);
-        body.request(Request::Fetch, &[(address, I32)]);
+        // Above the code, the gate's value has the length of a list that waits to be fetched.
+        let (value, spare) = (body.value, body.spare);
+        body.sink().local_get(value).i64_const(32).i64_shr_u().i32_wrap_i64().local_tee(spare).i32_eqz().br_if(0);
+        body.sink().i32_const(0).i32_const(0).i32_const(1).local_get(spare).call(reallocator).local_set(spare);
+        body.request(Request::Fetch, &[(spare, I32)]);
     }
     if let Some(result) = result {
         body.give(result);
@@ -198,7 +192,27 @@ impl<'a, 'b> Body<'a, 'b> {
             sink.i64_const(0);
         }
         sink.call(GATE).local_set(value).local_tee(status).if_(BlockType::Empty).call(checkpoint);
-        sink.local_get(status).i32_const(Status::Again as i32).i32_eq().br_if(1).end().end();
+        load(sink.i32_const(0), I32, page::RETRY);
+        sink.local_get(status).i32_const(Status::Again as i32).i32_eq().i32_and().br_if(1).end().end();
+    }
+
+    /// The return code is written only when the process goes on, so that it is the caller's own even
+    /// if processes share the variable.
+    fn write_code(&mut self, plan: &Plan) {
+        let Some(cell) = plan.code else { return };
+        let (value, code) = (self.value, self.spare);
+        let at = |cell: Cell| MemArg { offset: cell.offset.into(), align: 0, memory_index: 0 };
+        let mut sink = self.sink();
+        sink.local_get(value).i32_wrap_i64().local_set(code);
+        if let Some(case) = plan.is_error {
+            sink.local_get(case.argument.into()).local_get(code).i32_const(0).i32_ne().i32_store8(at(case));
+            sink.local_get(code).if_(BlockType::Empty);
+        }
+        sink.local_get(cell.argument.into()).local_get(code);
+        if cell.width == 1 { sink.i32_store8(at(cell)) } else { sink.i32_store(at(cell)) };
+        if plan.is_error.is_some() {
+            sink.end();
+        }
     }
 
     /// Leaves the gate's value on the stack.

@@ -45,6 +45,10 @@ pub(crate) fn token(slot: Slot) -> u32 {
 /// out stacks that were carved since, which an allocator would otherwise take for its heap.
 pub(crate) const VISIBLE_PAGES: u32 = 16;
 
+/// The address of a flag: whether the process that is going on must make its request again, if the
+/// gate told it to. If not, the request has succeeded.
+pub(crate) const RETRY: u32 = 20;
+
 /// Each process has a record at its token times this.
 pub(crate) const RECORD_SIZE: u32 = 64;
 /// In a record: the most stack that the process has used.

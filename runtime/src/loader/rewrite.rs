@@ -244,7 +244,7 @@ pub(super) fn partition(
     for import in gated {
         shims.push((
             survey.functions[import as usize],
-            helpers::shim(&mut rewriter, import, routes[import as usize].allocates())?,
+            helpers::shim(&mut rewriter, import, &routes[import as usize])?,
         ));
     }
     let code = rewriter.code(shims)?;

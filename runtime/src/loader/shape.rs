@@ -182,8 +182,9 @@ fn main(survey: &Survey<'_>) -> Result<Vec<u32>, Flaw> {
     Ok(calls)
 }
 
-/// The stack pointer by name; else the global that function prologues count down; else, by LLVM's
-/// convention, the first mutable one if it has no other name and holds a likely address.
+/// The stack pointer by name, or else the global from which a function's prologue subtracts its
+/// frame. A hand-written module may well keep a counter in its first global, so being first is not
+/// enough.
 fn stack_pointer(survey: &Survey<'_>, is_assemblyscript: bool) -> Option<u32> {
     let value = |index: u32| {
         let global = &survey.globals[index as usize];
@@ -200,22 +201,15 @@ fn stack_pointer(survey: &Survey<'_>, is_assemblyscript: bool) -> Option<u32> {
     let alignment = if is_assemblyscript { 4 } else { 16 };
     let is_likely =
         |index: u32| value(index).is_some_and(|top| top >= 1024 && top % alignment == 0);
-    for (_, body) in survey.defined() {
-        let start: Vec<Operator<'_>> = operators(body).take(3).collect();
-        if let [
-            Operator::GlobalGet { global_index },
-            Operator::I32Const { value: frame },
-            Operator::I32Sub,
-        ] = start[..]
-            && frame as u32 % alignment == 0
-            && is_likely(global_index)
-        {
-            return Some(global_index);
-        }
-    }
-    let first = survey.globals.iter().position(|global| global.ty.mutable)? as u32;
-    (!is_assemblyscript && is_likely(first) && !survey.global_names.contains_key(&first))
-        .then_some(first)
+    survey.defined().find_map(|(_, body)| {
+        // Unoptimised code passes each value through a local.
+        let is_copy = |it: &Operator<'_>| matches!(it, Operator::LocalGet { .. } | Operator::LocalSet { .. } | Operator::LocalTee { .. });
+        let start: Vec<Operator<'_>> = operators(body).filter(|it| !is_copy(it)).take(3).collect();
+        let [Operator::GlobalGet { global_index }, Operator::I32Const { value: frame }, Operator::I32Sub] = start[..] else {
+            return None;
+        };
+        (frame > 0 && (frame as u32).is_multiple_of(alignment) && is_likely(global_index)).then_some(global_index)
+    })
 }
 
 fn thread_locals(survey: &Survey<'_>) -> Option<(u32, u32, u32)> {

@@ -23,7 +23,9 @@ impl Kernel {
             self.journal.record(now, source.map(|port| port.partition), process, what);
         }
         channel.take(message, now, &mut self.journal);
-        self.next_delivery = self.next_delivery.min(channel.next_delivery());
+        if channel.next_delivery() < self.next_delivery {
+(self.next_delivery, self.is_unsettled) = (channel.next_delivery(), true);
+}
     }
 
     /// Moves the oldest message at a queuing channel's destination into `into`, and gives the code

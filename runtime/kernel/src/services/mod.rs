@@ -105,7 +105,9 @@ pub struct Call<'a> {
 impl Drop for Call<'_> {
     #[inline]
     fn drop(&mut self) {
-        self.kernel.dispatch();
+        if self.kernel.is_unsettled {
+            self.kernel.dispatch();
+        }
     }
 }
 
@@ -118,6 +120,13 @@ impl<'a> Call<'a> {
 }
 
 impl Kernel {
+    /// Whether [`Call::finish_wait`] would give this process NO_ERROR and no message.
+    #[inline]
+    pub fn wait_ended_plainly(&self, process: Running) -> bool {
+        let process = &self.partitions[process.partition.0][process.slot];
+        process.result == ReturnCode::NoError && process.parcel.is_empty()
+    }
+
     /// The message that the last service call gave out. It is empty if there was none.
     #[inline]
     pub fn message(&self) -> &[u8] {
