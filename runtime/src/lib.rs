@@ -1,4 +1,4 @@
-//! An ARINC 653 partition runtime in which every partition is a WebAssembly module.
+#![doc = include_str!("../assets/library.md")]
 
 mod abi;
 #[doc(hidden)]

@@ -48,6 +48,7 @@ fn partitions(summary: &Summary) -> Table {
     let rows = summary.partitions.iter().map(|it| {
         let usage = match it.window_time {
             Duration::ZERO => NONE.into(),
+            windows if !it.busy_time.is_zero() && it.busy_time < windows / 1000 => "<0.1%".into(),
             windows => format!("{:.1}%", 100.0 * it.busy_time.div_duration_f64(windows)),
         };
         vec![it.name.clone(), it.mode.into(), usage, it.restarts.to_string()]

@@ -13,7 +13,7 @@ const LARGE_IMAGE: usize = 200_000;
 
 #[derive(Args)]
 pub struct Options {
-    /// What counts module time
+    /// Count instructions, which is fast and repeatable, or follow the host's clock
     #[arg(long, value_enum, default_value_t = Clock::Virtual)]
     pub clock: Clock,
     /// Stop after this many major frames
@@ -22,6 +22,9 @@ pub struct Options {
     /// Stop at this module time, such as 2s or 150ms
     #[arg(long, value_name = "TIME", value_parser = parse_duration)]
     pub duration: Option<Duration>,
+    /// Inject the faults and check the expectations of this file
+    #[arg(long, value_name = "FILE.toml")]
+    pub scenario: Option<PathBuf>,
     #[command(flatten)]
     pub compile: Compile,
 
@@ -34,6 +37,9 @@ pub struct Options {
     /// Write every event as a line of JSON
     #[arg(long, value_name = "FILE.jsonl", help_heading = "Outputs")]
     pub events: Option<PathBuf>,
+    /// Write the messages that arrive from outside as a scenario, to replay them
+    #[arg(long, value_name = "FILE.toml", help_heading = "Outputs")]
+    pub record: Option<PathBuf>,
     /// Show every refused service call, not only those that create something
     #[arg(long, help_heading = "Outputs")]
     pub refusals: bool,
@@ -44,9 +50,7 @@ pub struct Options {
 
 #[derive(Clone, Copy, PartialEq, ValueEnum)]
 pub enum Clock {
-    /// Instructions: fast, and the same on every run
     Virtual,
-    /// The host's clock
     Real,
 }
 

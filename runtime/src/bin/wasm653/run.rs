@@ -8,9 +8,9 @@ use std::time::{Duration, Instant};
 use anyhow::Result;
 use wasm653::output::{
     Background, Console, EventLog, Files, Outputs, Report, Stream, Terminal, Trace,
-    closing_summary, count, exact,
+    closing_summary, count, exact, major_frames,
 };
-use wasm653::{Config, Module, Stop};
+use wasm653::{Config, Module, Recorder, Scenario, Stop, Verdict};
 
 use crate::options::{Clock, Options};
 use crate::progress::Progress;
@@ -29,6 +29,18 @@ pub enum Limit {
 }
 
 impl Limit {
+    /// So many major frames, or the scenario's length if that may be more.
+    fn by_default(frames: u64, config: &Config, scenario: Option<&Scenario>) -> Self {
+        let end = scenario.map_or(Duration::ZERO, Scenario::end);
+        let times = |frame: &Duration| frame.saturating_mul(frames.try_into().unwrap_or(u32::MAX));
+        let lengths: Vec<_> = major_frames(config).iter().map(times).collect();
+        if lengths.iter().all(|&length| length >= end) {
+            Self::Frames(frames)
+        } else {
+            Self::Time(end.max(lengths[0]))
+        }
+    }
+
     fn split(self) -> (Option<Duration>, Option<u64>) {
         match self {
             Self::Time(time) => (Some(time), None),
@@ -48,9 +60,11 @@ pub fn run(
 ) -> Result<ExitCode> {
     options.host.check(options.clock)?;
     let is_real = options.clock == Clock::Real;
+    let scenario =
+        options.scenario.as_ref().map(|path| Scenario::load(path, config)).transpose()?;
     let given = options.duration.map(Limit::Time).or(options.frames.map(Limit::Frames));
     let limit = given.unwrap_or_else(|| match options.clock {
-        Clock::Virtual => Limit::Frames(default_frames),
+        Clock::Virtual => Limit::by_default(default_frames, config, scenario.as_ref()),
         Clock::Real => Limit::None,
     });
 
@@ -79,15 +93,15 @@ pub fn run(
     options.host.apply().for_each(|warning| say(terminal, &warning));
 
     let (time, frames) = limit.split();
-    let ended = if is_real {
-        module.run_to(time, frames)
-    } else {
-        run_in_steps(&mut module, limit, &progress)
+    let ended = match &scenario {
+        Some(scenario) => scenario.run(&mut module, time, frames).map(|it| (it.stop, Some(it))),
+        None if is_real => module.run_to(time, frames).map(|stop| (stop, None)),
+        None => run_in_steps(&mut module, limit, &progress).map(|stop| (stop, None)),
     };
     drop(watch);
     let summary = module.summary();
     let written = module.finish();
-    let stop = ended?;
+    let (stop, verdict) = ended?;
 
     terminal.write(Stream::Err, &closing_summary(written.as_ref().unwrap_or(&summary)));
     if given.is_none() && stop == Stop::Reached {
@@ -97,10 +111,11 @@ pub fn run(
             &format!("\nStopped after {extent}. --frames or --duration sets another limit."),
         );
     }
+    let has_passed = verdict.is_none_or(|verdict| judge(&verdict, terminal));
     terminal.flush(None);
     unless_pipe_closed(written.map(drop))?;
     unless_pipe_closed(terminal.health().map_err(Into::into))?;
-    Ok(if !summary.shut_down { ExitCode::SUCCESS } else { ExitCode::from(FAILED) })
+    Ok(if has_passed && !summary.shut_down { ExitCode::SUCCESS } else { ExitCode::from(FAILED) })
 }
 
 fn outputs(
@@ -110,6 +125,9 @@ fn outputs(
     options: &Options,
     terminal: &Terminal,
 ) -> Result<Outputs> {
+    if let Some(path) = &options.scenario {
+        files.protect(path, "the scenario".into());
+    }
     let mut open = |option, path: &Option<PathBuf>| {
         path.as_ref().map(|it| files.create(option, it)).transpose()
     };
@@ -123,6 +141,9 @@ fn outputs(
     }
     if let Some(sink) = open("--report", &options.report)? {
         outputs.add(Report::new(sink));
+    }
+    if let Some(sink) = open("--record", &options.record)? {
+        outputs.add(Recorder::new(sink));
     }
     Ok(outputs)
 }
@@ -139,4 +160,18 @@ fn run_in_steps(module: &mut Module, limit: Limit, progress: &Progress) -> Resul
         }
         progress.advance(pause);
     }
+}
+
+/// Says how the scenario went, and gives whether it passed.
+fn judge(Verdict { failures, met, .. }: &Verdict, terminal: &Terminal) -> bool {
+    for failure in failures {
+        say(terminal, &format!("\nfailed: {failure}"));
+    }
+    let met = count(*met as u64, "expectation");
+    let line = match failures.len() {
+        0 => format!("\nThe scenario passed: {met} met."),
+        failed => format!("\nThe scenario failed: {}, {met} met.", count(failed as u64, "failure")),
+    };
+    say(terminal, &line);
+    failures.is_empty()
 }

@@ -11,9 +11,10 @@ showTables(model.summary.tables);
 
 /** @type {Incidents} */
 const incidents = new Incidents(model.incidents, (mark) => timeline.jumpTo(mark));
+/** @type {Timeline} */
 const timeline = new Timeline(
   model,
-  (view) => showOutput(model.output, view),
+  (view) => showOutput(model.output, view, (mark) => timeline.jumpTo(mark)),
   (mark) => incidents.choose(mark),
 );
 const firstFault = model.incidents.find((mark) => mark.shape === "fault");

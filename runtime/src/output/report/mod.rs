@@ -7,12 +7,13 @@ use std::collections::{BTreeMap, VecDeque};
 use std::io;
 use std::time::Duration;
 
+use serde::Serialize;
 use serde_json::json;
 
 use super::event_log::Record;
 use super::json::{Lines, Strings};
 use super::text::nanos;
-use super::{Sink, tables};
+use super::{Sink, backtrace, tables};
 use crate::{Event, EventKind, Observer, Summary};
 
 const PAGE: &str = include_str!("page.html");
@@ -53,6 +54,15 @@ pub struct Report {
     health_left_out: u64,
     /// The time of the latest event that has left `recent`.
     time: Duration,
+}
+
+#[derive(Serialize)]
+struct Entry<'a> {
+    #[serde(flatten)]
+    record: Record<'a>,
+    /// The backtrace as the console shows it.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    brief: Option<Vec<String>>,
 }
 
 struct Budget {
@@ -102,7 +112,12 @@ impl Report {
     }
 
     fn write(&mut self, event: &Event) -> io::Result<usize> {
-        self.lines.write(&Record { event, most_bytes: MESSAGE_BYTES }, ",\n")
+        let brief = match &event.kind {
+            EventKind::Health { backtrace, .. } => Some(backtrace::lines(backtrace)),
+            _ => None,
+        };
+        self.lines
+            .write(&Entry { record: Record { event, most_bytes: MESSAGE_BYTES }, brief }, ",\n")
     }
 
     /// Writes an event as part of the timeline, which ends the gap if there is one.

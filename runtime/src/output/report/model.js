@@ -5,7 +5,8 @@
  * @typedef {{ time: number, partition?: string, process?: string } & (
  *   | { kind: "output" | "warning", text: string }
  *   | { kind: "mode", mode: string, start_condition: string }
- *   | { kind: "health", error: string, cause: string, action: string, backtrace: Call[], time_spent: Share[] }
+ *   | { kind: "health", error: string, cause: string, action: string, backtrace: Call[], brief: string[],
+ *       time_spent: Share[] }
  *   | { kind: "refusal", service: string, name: string | null, code: string, reason: string }
  *   | { kind: "schedule", name: string, major_frame: number }
  *   | { kind: "stall", lost: number }
@@ -40,6 +41,7 @@
  * @property {"release" | "deadline" | "message" | "output" | "note" | "fault"} shape
  * @property {Entry} entry
  * @property {Lane} lane
+ * @property {{ time: number, end: number }} [missed] For a missed deadline, from the release to it.
  * @property {Mark} [sent] For a message that was received, where it was sent.
  *
  * @typedef {object} Lane
@@ -246,9 +248,15 @@ export class Model {
       case "output":
         this.output.push(mark("output"));
         break;
-      case "health":
-        this.incidents.push(mark("fault"));
+      case "health": {
+        const fault = mark("fault");
+        // A deadline that passes outside the partition's windows is raised in the next one.
+        const end = Math.min(lane.deadline?.time ?? time, time);
+        const spent = entry.time_spent.reduce((sum, share) => sum + share.time, 0);
+        if (spent > 0) fault.missed = { time: end - spent, end };
+        this.incidents.push(fault);
         break;
+      }
       case "warning":
       case "refusal":
         this.incidents.push(mark("note"));
@@ -287,6 +295,7 @@ export class Model {
       const last = lane.spans.at(-1);
       const rest = last && last.end > end ? { ...last, time: end } : null;
       endSpan(lane, start);
+      lane.deadline = null;
       if (rest) addSpan(lane, rest);
     }
   }

@@ -72,13 +72,13 @@ export class Painter {
   }
 
   /**
-   * Fills a stretch of time, at least a pixel wide, as far as it is in view.
+   * Fills a stretch of time, wide enough to see, as far as it is in view.
    * @type {(colour: string, span: { time: number, end: number }, y: number, height: number, alpha?: number) => [number, number]}
    */
   stretch(colour, span, y, height, alpha = 1) {
     const left = Math.max(this.x(span.time), GUTTER);
     const width = Math.min(this.x(span.end), this.width) - left;
-    if (width > 0) this.box(colour, left, y, Math.max(width, 1), height, alpha);
+    if (width > 0) this.box(colour, left, y, Math.max(width, 1.5), height, alpha);
     return [left, width];
   }
 
@@ -260,20 +260,22 @@ export class Painter {
   }
 
   /**
-   * Points out an incident, and for a missed deadline the time since the release.
+   * Points out a mark, and for a missed deadline the time since the release.
    * @param {Mark} mark
    */
   drawChosen(mark) {
-    const [left, width] = this.stretch(
-      "fault",
-      { time: onset(mark), end: mark.time },
-      this.top(mark.lane),
-      ROW,
-      0.1,
+    if (mark.missed) {
+      const top = this.top(mark.lane);
+      this.stretch("fault", mark.missed, top, ROW, 0.14);
+      for (const y of [top, top + ROW - 1]) this.stretch("fault", mark.missed, y, 1);
+    }
+    this.box(
+      mark.shape === "output" ? "text" : mark.shape,
+      Math.round(this.x(mark.time)),
+      RULER,
+      1,
+      this.height,
     );
-    if (width > 0)
-      for (const y of [0, ROW - 1]) this.box("fault", left, this.top(mark.lane) + y, width, 1);
-    this.box(mark.shape, Math.round(this.x(mark.time)), RULER, 1, this.height);
   }
 
   drawArrows() {
@@ -352,14 +354,4 @@ export class Painter {
     else if (shape === "note") this.box("note", x - 3.5, y - 3, 7, 7);
     else this.box("text", x - 0.5, top + 1, 1, 4);
   }
-}
-
-/**
- * When an incident began: the release, for a missed deadline.
- * @param {Mark} mark
- */
-export function onset({ entry, time }) {
-  return entry.kind === "health"
-    ? entry.time_spent.reduce((left, share) => left - share.time, time)
-    : time;
 }

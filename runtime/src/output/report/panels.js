@@ -7,7 +7,8 @@ import { counted, describe, showCall, showInstant, showTime } from "./words.js";
 
 /** How many incidents are listed at a time. */
 const BATCH = 200;
-const MOST_OUTPUT_LINES = 100;
+/** How many printed lines are listed, and how many of those come before the view. */
+const [MOST_LINES, LINES_BEFORE] = [100, 3];
 
 /** @param {Model} model */
 export function showHeading({ summary, incidents, gaps, lost }) {
@@ -106,7 +107,11 @@ function detail(mark) {
   );
   if (entry.kind !== "health") return element;
   if (entry.time_spent.length > 0) element.append(...shares(entry.time_spent));
-  element.append(...entry.backtrace.map((call) => make("p", "call", `at ${showCall(call)}`)));
+  element.append(...entry.brief.map((line) => make("p", "call", line)));
+  if (entry.brief.at(-1)?.startsWith("and ")) {
+    const calls = entry.backtrace.map((call) => make("p", "call", `at ${showCall(call)}`));
+    element.append(make("details", "", make("summary", "aside", "All calls"), ...calls));
+  }
   return element;
 }
 
@@ -138,7 +143,9 @@ function isAlarming(heading, cell) {
 
 /** @param {Table[]} tables */
 export function showTables(tables) {
-  for (const { title, headings, labels, rows } of tables) {
+  // The processes are the most, so they get the last column to themselves.
+  const isLong = (/** @type {Table} */ table) => Number(table.title === "Processes");
+  for (const { title, headings, labels, rows } of tables.sort((a, b) => isLong(a) - isLong(b))) {
     /** @type {(tag: "th" | "td", cells: string[]) => HTMLElement} */
     const row = (tag, cells) => {
       const element = make("tr", "");
@@ -156,21 +163,27 @@ export function showTables(tables) {
 }
 
 /**
- * Lists what the partitions printed in the time that the timeline shows.
+ * Lists what the partitions printed, from just before the view. Lines outside it are faint.
  * @param {Mark[]} output
  * @param {View} view
+ * @param {(mark: Mark) => void} onChoose
  */
-export function showOutput(output, view) {
-  const [first, last] = [countBefore(output, view.from), countBefore(output, view.to + 1)];
-  const lines = output.slice(first, Math.min(last, first + MOST_OUTPUT_LINES)).map((mark) => {
+export function showOutput(output, view, onChoose) {
+  const first = Math.max(countBefore(output, view.from) - LINES_BEFORE, 0);
+  const lines = output.slice(first, first + MOST_LINES).map((mark) => {
     const when = make("span", "when", `${(Math.floor(mark.time / 1e3) / 1e6).toFixed(6)}s`);
-    return make("div", "line", when, make("b", "", mark.lane.fullName), describe(mark)[1]);
+    const style = mark.time < view.from || mark.time > view.to ? "line aside" : "line";
+    const line = make("button", style, when, make("b", "", mark.lane.fullName), describe(mark)[1]);
+    line.onclick = () => onChoose(mark);
+    return line;
   });
-  const rest = last - first - lines.length;
-  const closing =
-    rest > 0 ? `Zoom in for ${counted(rest, "more line")}.` : "Nothing was printed in this time.";
+  const rest = output.length - first - lines.length;
+  /** @type {(text: string, isShown: boolean) => HTMLElement[]} */
+  const remark = (text, isShown) => (isShown ? [make("p", "aside", text)] : []);
   byId("output-lines").replaceChildren(
+    ...remark("Nothing was printed.", output.length === 0),
+    ...remark(`Move the timeline back for ${counted(first, "earlier line")}.`, first > 0),
     ...lines,
-    rest > 0 || last === first ? make("p", "aside", closing) : "",
+    ...remark(`Move the timeline on for ${counted(rest, "later line")}.`, rest > 0),
   );
 }

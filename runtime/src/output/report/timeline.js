@@ -2,7 +2,7 @@
 
 import { byId, make } from "./dom.js";
 import { spanBefore, within } from "./model.js";
-import { GUTTER, Painter, ROW, RULER, onset } from "./painter.js";
+import { GUTTER, Painter, ROW, RULER } from "./painter.js";
 import { describe, showInstant, showTime } from "./words.js";
 /** @import { Mark, Model, View } from "./model.js" */
 
@@ -87,12 +87,14 @@ export class Timeline {
   }
 
   /**
-   * Shows an incident with what led up to it.
+   * Shows a mark with what led up to it.
    * @param {Mark} mark
    */
   jumpTo(mark) {
     this.chosen = mark;
-    this.place(mark.time, 0.6, Math.max(2.5 * (mark.time - onset(mark)), 1.5 * this.model.frame));
+    const leadUp = mark.time - (mark.missed?.time ?? mark.time);
+    this.place(mark.time, 0.6, Math.max(2 * leadUp, 1.5 * this.model.frame));
+    this.scroller.scrollIntoView({ block: "nearest" });
     this.scroller.scrollTop = RULER + mark.lane.row * ROW - this.scroller.clientHeight / 2;
     this.draw();
   }

@@ -11,7 +11,7 @@ export function showTime(time, resolution = time / 1e3) {
   const power = time < 1 ? 2 : Math.min(3, Math.floor(Math.log10(time) / 3));
   const unit = 1e3 ** power;
   const decimals = Math.ceil(Math.log10(unit / Math.max(resolution, 1)) - 1e-9);
-  return `${Number((time / unit).toFixed(Math.max(0, decimals)))}${["ns", "µs", "ms", "s"][power]}`;
+  return `${Number((time / unit).toFixed(Math.max(0, decimals)))}${["ns", "us", "ms", "s"][power]}`;
 }
 
 /**
@@ -19,7 +19,7 @@ export function showTime(time, resolution = time / 1e3) {
  * @param {number} time
  */
 export function showInstant(time) {
-  return showTime(time, Math.min(time / 1e3, 1e3));
+  return showTime(time < 1e6 ? time : time - (time % 1e3), 1);
 }
 
 /**

@@ -1,0 +1,162 @@
+//! The command and its outputs, as a user meets them.
+
+mod console;
+mod ending;
+mod event_log;
+mod files;
+mod report;
+mod trace;
+mod tutorial;
+mod usage;
+
+use std::fs;
+use std::path::PathBuf;
+use std::process::Command;
+
+use serde_json::Value;
+use tempfile::TempDir;
+
+use crate::support::{self, Ran, repository, wasm653};
+
+/// Text that would clear a screen, forge a line, reverse what follows and break out of a page.
+const HOSTILE: &str =
+    "\x1b[2J\r\n\u{9b}1A\u{202e}\x7f</script><!--<img src=x onerror=document.title=1>";
+/// The same tricks in the 32 bytes of a name.
+const HOSTILE_NAME: &str = "\x1b[H\n\u{202e}</script><img src=x>";
+
+/// Bodies for [`partition`].
+const SAY: &str = "(call $say)";
+const SPIN: &str = "(loop $ever (br $ever))";
+const TRAP: &str = "(call $stray)";
+
+/// A partition whose one process runs `body` every 20ms from 20ms on, with a deadline of 10ms.
+/// `$say` reports `text`, and `$stray` reads outside the memory.
+fn partition(process: &str, text: &str, body: &str) -> String {
+    let data = |bytes: &[u8]| bytes.iter().map(|byte| format!("\\{byte:02x}")).collect::<String>();
+    let times = [20_000_000_i64, 10_000_000].map(i64::to_le_bytes).concat();
+    let entry_stack_priority_deadline = [1, 4096, 1, 0].map(i32::to_le_bytes).concat();
+    let attributes = data(&[&times, &entry_stack_priority_deadline, process.as_bytes()].concat());
+    let (length, text) = (text.len(), data(text.as_bytes()));
+    format!(
+        r#"(module
+  (import "arinc653" "CREATE_PROCESS" (func $create (param i32 i32 i32)))
+  (import "arinc653" "START" (func $start (param i32 i32)))
+  (import "arinc653" "SET_PARTITION_MODE" (func $set_mode (param i32 i32)))
+  (import "arinc653" "PERIODIC_WAIT" (func $wait (param i32)))
+  (import "arinc653" "REPORT_APPLICATION_MESSAGE" (func $report (param i32 i32 i32)))
+  (memory (export "memory") 1)
+  (data (i32.const 64) "{attributes}")
+  (data (i32.const 256) "{text}")
+  (table 2 funcref)
+  (elem (i32.const 1) $entry)
+  (func $say (call $report (i32.const 256) (i32.const {length}) (i32.const 4)))
+  (func $stray (drop (i32.load (i32.const -4))))
+  (func $entry (loop $period {body} (call $wait (i32.const 4)) (br $period)))
+  (func (export "_start")
+    (call $create (i32.const 64) (i32.const 8) (i32.const 4))
+    (call $start (i32.load (i32.const 8)) (i32.const 4))
+    (call $set_mode (i32.const 3) (i32.const 4))))"#
+    )
+}
+
+/// A user's folder, with a module in `m.toml`.
+struct Project(TempDir);
+
+impl Project {
+    /// A module whose partitions, `a`, `b` and so on, have 5ms each in a major frame of 20ms.
+    fn new(images: &[String]) -> Self {
+        let project = Self(TempDir::new().unwrap());
+        let mut config = String::from("[module]\nname = \"rig\"\n");
+        for (image, name) in images.iter().zip('a'..) {
+            project.write(&format!("{name}.wat"), image);
+            config += &format!(
+                "[[partition]]\nname = \"{name}\"\nimage = \"{name}.wat\"\n\
+                 period = \"20ms\"\nduration = \"5ms\"\n"
+            );
+        }
+        project.write("m.toml", &config);
+        project
+    }
+
+    /// A partition `a` whose process `nav` says hello and then runs `body`.
+    fn hello(body: &str) -> Self {
+        Self::new(&[partition("nav", "hello", &format!("{SAY} {body}"))])
+    }
+
+    /// One of the tutorial's modules.
+    fn tutorial(name: &str) -> Self {
+        let project = Self(TempDir::new().unwrap());
+        let config = fs::read_to_string(repository("configs/tutorial").join(name)).unwrap();
+        let images = repository("partitions");
+        project.write("m.toml", &config.replace("../../partitions", images.to_str().unwrap()));
+        project
+    }
+
+    /// Adds to the end of the configuration.
+    fn with(self, toml: &str) -> Self {
+        self.write("m.toml", &(self.read("m.toml") + toml));
+        self
+    }
+
+    fn path(&self, name: &str) -> PathBuf {
+        self.0.path().join(name)
+    }
+
+    fn write(&self, name: &str, text: &str) {
+        fs::write(self.path(name), text).unwrap();
+    }
+
+    fn read(&self, name: &str) -> String {
+        fs::read_to_string(self.path(name)).unwrap()
+    }
+
+    fn command(&self, arguments: &str) -> Command {
+        let mut command = wasm653();
+        command.current_dir(self.0.path()).args(arguments.split_whitespace());
+        command
+    }
+
+    fn try_run(&self, options: &str) -> Ran {
+        support::run(&mut self.command(&format!("run m.toml {options}")))
+    }
+
+    fn run(&self, options: &str) -> Ran {
+        let ran = self.try_run(options);
+        assert_eq!(ran.status, Some(0), "{}", ran.stderr);
+        ran
+    }
+
+    fn records(&self, log: &str) -> Vec<Value> {
+        self.read(log).lines().map(|line| serde_json::from_str(line).unwrap()).collect()
+    }
+}
+
+/// Asks for all three files, under the names that [`assert_complete`] looks for.
+const ALL_FILES: &str = "--events e.jsonl --trace t.json --report r.html";
+
+fn assert_complete(project: &Project) {
+    let summary = project.records("e.jsonl").pop().unwrap();
+    assert_eq!(summary["kind"], "summary");
+    serde_json::from_str::<Value>(&project.read("t.json")).unwrap();
+    let page = project.read("r.html");
+    let data = page.rsplit_once("application/json\">").unwrap().1.strip_suffix("</script>\n");
+    let data: Value = serde_json::from_str(data.unwrap()).unwrap();
+    assert_eq!(data["summary"]["time"], summary["time"]);
+}
+
+#[track_caller]
+fn assert_has(text: &str, part: &str) {
+    assert!(text.contains(part), "{part:?} is not in:\n{text}");
+}
+
+/// Nothing in it but its own line breaks can act on a terminal.
+#[track_caller]
+fn assert_inert(text: &str) {
+    assert_eq!(text.chars().find(|&it| it != '\n' && it.is_control() || it == '\u{202e}'), None);
+}
+
+/// The words of the summary's row that begins with `name`.
+fn row<'a>(stderr: &'a str, name: &str) -> Vec<&'a str> {
+    let mut rows = stderr.lines().map(|line| line.split_whitespace().collect::<Vec<_>>());
+    rows.find(|row| row.first() == Some(&name)).unwrap_or_else(|| panic!("no {name} in:\n{stderr}"))
+}
