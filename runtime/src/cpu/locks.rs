@@ -17,11 +17,18 @@ impl Partition {
         Some(Slot::at(token.checked_sub(1)? as usize))
     }
 
+    /// How long a holder may run in a waiter's place. A slow processor needs longer for the same work.
+    pub(super) fn patience(&self, lock: Lock) -> Duration {
+        Duration::from_nanos(lock.patience().as_nanos().saturating_mul(self.pace.slowness()))
+    }
+
     /// A holder that has called a service cannot be run out of turn, and one that takes too long is
     /// not waited for. Either loses the lock.
     fn can_finish(&self, holder: Slot, lock: Lock) -> bool {
         let task = &self.tasks[holder.index()];
-        task.context.is_some() && !task.at_service && task.overtime[lock as usize] < lock.patience()
+        task.context.is_some()
+            && !task.at_service
+            && task.overtime[lock as usize] < self.patience(lock)
     }
 
     /// A lock that this process holds, and could be run to let go of.
@@ -86,7 +93,7 @@ impl Machine {
             holder.is_some_and(|holder| state.can_finish(holder, lock) && !waits_for_us(holder));
         let is_stuck = lock == Lock::State
             && holder.is_some_and(|it| {
-                state.tasks[it.index()].overtime[lock as usize] >= lock.patience()
+                state.tasks[it.index()].overtime[lock as usize] >= state.patience(lock)
             });
         if !must_wait {
             state.hand_over(lock, page::token(slot));
@@ -94,7 +101,7 @@ impl Machine {
         if is_stuck {
             let text = format!(
                 "another process has been inside the allocator or stdio for {}, so this one goes in too",
-                lock.patience()
+                state.patience(lock)
             );
             self.report(EventKind::Warning { text });
         }

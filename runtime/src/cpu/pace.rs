@@ -36,6 +36,11 @@ impl Pace {
         self.picos_per_fuel = ((self.nominal as f64 * factor).round() as u64).max(1);
     }
 
+    /// How many times slower than 200 MHz it is, and at least 1.
+    pub(super) fn slowness(&self) -> u64 {
+        self.picos_per_fuel.div_ceil(5_000)
+    }
+
     /// The time after `fuel` more. What lies past `window_end` becomes debt.
     #[inline]
     pub(super) fn spend(&mut self, fuel: u64, now: Instant, window_end: Instant) -> Instant {

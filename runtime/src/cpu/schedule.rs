@@ -168,7 +168,7 @@ impl Machine {
             self.process = Running { slot: holder, activation: task.activation, ..process };
             self.standing_in = Some((lock, now));
             self.slice_end =
-                self.slice_end.min(now + (lock.patience() - task.overtime[lock as usize]));
+                self.slice_end.min(now + (state.patience(lock) - task.overtime[lock as usize]));
             self.alarm = self.alarm.min(self.slice_end);
         }
         if state.takes_turns {

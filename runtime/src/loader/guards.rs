@@ -95,6 +95,8 @@ fn lock_by_name(name: &str) -> Option<Lock> {
             && !has("/__instanceof"));
     let line = (has("std::io::stdio::")
         && (has("_print") || has("_eprint") || has("print_to") || method == "write_fmt"))
+        // LTO inlines the functions above into their caller, but leaves this one.
+        || name == "core::fmt::write"
         || (has("std::sync::once_lock::") && has("::initialize"))
         || (has("std::panicking::") && has("panic_with_hook"))
         || name.starts_with("debug.print");

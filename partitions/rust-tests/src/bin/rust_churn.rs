@@ -1,7 +1,8 @@
 //! Two processes allocate, free and print with plain `std`, while a third makes them change places
 //! at random instants.
 //!
-//! The arguments are `switch` or `stop`, and a count. With `stop`, the process `b` is also stopped
+//! The arguments are `switch`, `slow` or `stop`, and a count. `slow` is for a processor of 1 MHz.
+//! With `stop`, the process `b` is also stopped
 //! each time, wherever it is, and started again.
 
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
@@ -13,6 +14,7 @@ static ENOUGH: AtomicBool = AtomicBool::new(false);
 fn main() {
     let arguments: Vec<String> = std::env::args().collect();
     let (stop, count) = (arguments[1] == "stop", arguments[2].parse::<u32>().unwrap());
+    let slowness = if arguments[1] == "slow" { 200 } else { 1 };
     wasm653_sdk::run(|context| {
         let a = ProcessBuilder::aperiodic("a").spawn(context, || churn('a'))?;
         let b = ProcessBuilder::aperiodic("b").spawn(context, || churn('b'))?;
@@ -21,8 +23,8 @@ fn main() {
             // A start takes longer than a switch, and `b` must get well under way after it.
             let longest = if stop { 60_000 } else { 4_000 };
             for round in 0..count {
-                Wasm653::timed_wait(Duration::from_nanos(500 + random.below(longest) as u64))
-                    .unwrap();
+                let nanos = 500 + random.below(longest) as u64;
+                Wasm653::timed_wait(Duration::from_nanos(nanos * slowness)).unwrap();
                 // This sends a process behind the other one of its priority.
                 [&a, &b][round as usize % 2].set_priority(1).unwrap();
                 if stop && round % 2 == 1 {
