@@ -56,6 +56,12 @@ function loadEntryPoint(at: usize): EntryPoint {
   return changetype<EntryPoint>(entryPoint);
 }
 
+function tableIndex(entryPoint: EntryPoint): SystemAddress {
+  // No function has the index 0. But without this call, the optimiser would empty the table.
+  if (entryPoint.index == 0) entryPoint();
+  return entryPoint.index;
+}
+
 const CODE_NAMES: StaticArray<string> = [
   "NO_ERROR",
   "NO_ACTION",
@@ -275,7 +281,7 @@ export function createProcess(attributes: ProcessAttribute): Result<ProcessId> {
   const at = changetype<usize>(frame);
   store<SystemTime>(at, attributes.period);
   store<SystemTime>(at + 8, attributes.timeCapacity);
-  store<SystemAddress>(at + 16, attributes.entryPoint.index);
+  store<SystemAddress>(at + 16, tableIndex(attributes.entryPoint));
   store<StackSize>(at + 20, attributes.stackSize);
   store<Priority>(at + 24, attributes.basePriority);
   store<Deadline>(at + 28, attributes.deadline);
@@ -1008,7 +1014,7 @@ export function reportApplicationMessage(message: Message): ReturnCode {
 export function createErrorHandler(entryPoint: EntryPoint, stackSize: StackSize): ReturnCode {
   const frame = new ArrayBuffer(4);
   const at = changetype<usize>(frame);
-  CREATE_ERROR_HANDLER(entryPoint.index, stackSize, at);
+  CREATE_ERROR_HANDLER(tableIndex(entryPoint), stackSize, at);
   return load<ReturnCode>(at);
 }
 

@@ -162,7 +162,7 @@ fn argument(input: &Field, frame: &mut Layout, stores: &mut Vec<String>) -> Stri
 }
 
 fn lower(field: &Field, value: String) -> String {
-    if field.name == "entry-point" { format!("{value}.index") } else { value }
+    if field.name == "entry-point" { format!("tableIndex({value})") } else { value }
 }
 
 /// The expression for the value at `offset` in the frame.

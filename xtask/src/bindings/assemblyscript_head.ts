@@ -55,3 +55,9 @@ function loadEntryPoint(at: usize): EntryPoint {
   store<u64>(entryPoint, load<u32>(at));
   return changetype<EntryPoint>(entryPoint);
 }
+
+function tableIndex(entryPoint: EntryPoint): SystemAddress {
+  // No function has the index 0. But without this call, the optimiser would empty the table.
+  if (entryPoint.index == 0) entryPoint();
+  return entryPoint.index;
+}

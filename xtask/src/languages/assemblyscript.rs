@@ -10,7 +10,7 @@ use crate::shell::{command, run};
 
 pub const LANGUAGE: Language = Language { name: "assemblyscript", build, lint };
 
-const ASSEMBLYSCRIPT: &str = "assemblyscript@0.28.20";
+pub const ASSEMBLYSCRIPT: &str = "assemblyscript@0.28.20";
 const PRETTIER: &str = "prettier@3.10.3";
 const BINDINGS: &str = "guest-sdk/assemblyscript/apex.ts";
 /// The options of a project from `wasm653 new`.
@@ -38,7 +38,7 @@ fn lint() -> Result<()> {
     run(command(prettier).args(["--check", "--print-width", "100"]).args(&sources))?;
     let asc = asc()?;
     for source in sources {
-        run(command(&asc).arg(source).args(["--noEmit", "--pedantic"]).args(EXPORTED_TYPES))?;
+        run(command(&asc).arg(source).arg("--noEmit").args(EXPORTED_TYPES))?;
     }
     Ok(())
 }

@@ -59,3 +59,25 @@ pub fn build(
 pub fn expose(name: &str, program: &Path) -> Result<PathBuf> {
     shell::wrapper(name, &format!("exec {} \"$@\"", quoted(program)))
 }
+
+#[cfg(test)]
+mod tests {
+    use crate::languages::{assemblyscript, python, zig};
+
+    #[test]
+    fn users_are_told_to_install_the_versions_that_are_tested() {
+        let new = "runtime/src/bin/wasm653/new.rs";
+        let package = "runtime/assets/new/assemblyscript/package.json";
+        for (pin, files) in [
+            (zig::ZIG, [new, "docs/zig.md"]),
+            (python::COMPONENTIZE_PY, [new, "docs/python.md"]),
+            (assemblyscript::ASSEMBLYSCRIPT, [package, "docs/assemblyscript.md"]),
+        ] {
+            let (_, version) = pin.rsplit_once(['=', '@']).unwrap();
+            for file in files {
+                let text = std::fs::read_to_string(super::root().join(file)).unwrap();
+                assert!(text.contains(version), "{file} does not name {pin}");
+            }
+        }
+    }
+}

@@ -11,7 +11,7 @@ use crate::shell::{command, run, target};
 
 pub const LANGUAGE: Language = Language { name: "python", build, lint };
 
-const COMPONENTIZE_PY: &str = "componentize-py==0.25.1";
+pub const COMPONENTIZE_PY: &str = "componentize-py==0.25.1";
 const LINTERS: &[&str] = &["ruff==0.17.8", "mypy==2.5.0"];
 const WIT: &str = "apex-wit/wit/apex.wit";
 const WORLD: [&str; 5] = ["--quiet", "-d", WIT, "-w", "component-partition"];

@@ -10,7 +10,7 @@ use crate::shell::{self, command, quoted, run, target};
 
 pub const LANGUAGE: Language = Language { name: "zig", build, lint };
 
-const ZIG: &str = "ziglang==0.17.1";
+pub const ZIG: &str = "ziglang==0.17.1";
 const BINDINGS: &str = "guest-sdk/zig/apex.zig";
 
 fn build(guests: &Path) -> Result<()> {

@@ -2,6 +2,7 @@
 
 mod bench;
 mod demo;
+mod new;
 mod options;
 mod progress;
 mod run;
@@ -67,6 +68,9 @@ Examples:
         #[command(flatten)]
         compile: options::Compile,
     },
+    /// Write a project for a partition, and print the commands that build and run it
+    #[command(after_help = "Example:\n  wasm653 new radar --lang c")]
+    New(new::Args),
     /// Print an ARINC 653 XML configuration as TOML
     #[command(after_help = "Example:\n  wasm653 import module.xml > module.toml")]
     Import {
@@ -111,6 +115,7 @@ fn execute(command: Command, terminal: &Terminal) -> Result<ExitCode> {
             terminal.flush(None);
             print(plain_lines(&config.to_string()).as_bytes())?;
         }
+        Command::New(arguments) => new::run(arguments)?,
         Command::Import { xml } => {
             let import = wasm653::import_xml(xml)?;
             print(import.toml.as_bytes())?;

@@ -1,6 +1,6 @@
 /*
  * An image that brings its own stacks, as those of DLR-FT/arinc653-wasm do. It has three, so a
- * worker can be started again and again only if each of its lives gives its stack back.
+ * worker can be started again and again only if none of its lives keeps one for good.
  */
 
 #include "start.h"

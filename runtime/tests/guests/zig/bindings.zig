@@ -7,7 +7,7 @@ const report = apex.report;
 pub const panic = apex.panic;
 
 /// Makes the image import every service, so that the loader checks every signature.
-export fn everything(sink: *volatile *const anyopaque) void {
+fn importEverything(sink: *volatile *const anyopaque) void {
     inline for (@typeInfo(apex).@"struct".decl_names) |name| {
         const info = @typeInfo(@TypeOf(@field(apex, name)));
         if (info == .@"fn" and !info.@"fn".is_generic) sink.* = &@field(apex, name);
@@ -49,6 +49,8 @@ fn handle() callconv(.c) void {
 }
 
 pub fn main() !void {
+    var sink: *const anyopaque = undefined;
+    importEverything(&sink);
     _ = try apex.createSamplingPort("sampling_out", 16, .source, apex.second);
     _ = try apex.createSamplingPort("sampling_in", 16, .destination, apex.second);
     try apex.createErrorHandler(handle, 8192);

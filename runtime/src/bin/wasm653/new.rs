@@ -1,0 +1,182 @@
+//! `wasm653 new`: a project for one partition, with its own copy of the bindings.
+
+use std::fs::{self, File};
+use std::io::{ErrorKind, Write};
+use std::path::{Path, PathBuf};
+
+use anyhow::{Context, Result, bail};
+use include_dir::{Dir, DirEntry, include_dir};
+
+/// A folder for each language. A file's name loses a last `.in`, which hides it from cargo.
+static TEMPLATES: Dir = include_dir!("$CARGO_MANIFEST_DIR/assets/new");
+
+#[derive(clap::Args)]
+pub struct Args {
+    /// The folder to write into, which need not exist
+    dir: PathBuf,
+    /// The language of the partition
+    #[arg(long, value_enum, ignore_case = true)]
+    lang: Language,
+}
+
+#[derive(Clone, Copy, clap::ValueEnum)]
+enum Language {
+    Rust,
+    C,
+    Zig,
+    Assemblyscript,
+    Python,
+}
+
+/// How a language's project is built.
+struct Recipe {
+    template: &'static str,
+    /// What must be installed first.
+    needs: &'static str,
+    commands: Vec<String>,
+    /// What the commands build.
+    image: &'static str,
+    memory: &'static str,
+}
+
+impl Language {
+    fn recipe(self) -> Recipe {
+        let recipe = |template, needs, commands: &[&str]| Recipe {
+            template,
+            needs,
+            commands: commands.iter().map(ToString::to_string).collect(),
+            image: "app.wasm",
+            memory: "16MiB",
+        };
+        match self {
+            Self::Rust => Recipe {
+                image: "target/wasm32-wasip1/release/app.wasm",
+                ..recipe(
+                    "rust",
+                    "Rust's WASI target (rustup target add wasm32-wasip1)",
+                    &["cargo build --release --target wasm32-wasip1"],
+                )
+            },
+            Self::C => {
+                let clang = installed(&["clang", "clang-19"]);
+                recipe(
+                    "c",
+                    "clang with WASI (Debian: clang-19 lld-19 wasi-libc libclang-rt-19-dev-wasm32)",
+                    &[&format!("{clang} --target=wasm32-wasi -g -I include main.c -o app.wasm")],
+                )
+            }
+            Self::Zig => {
+                let zig = installed(&["zig", "python-zig"]);
+                let options = "-target wasm32-wasi -O ReleaseSafe --stack 65536 --name app";
+                recipe(
+                    "zig",
+                    "Zig 0.17 (pip install ziglang==0.17.1)",
+                    &[&format!("{zig} build-exe main.zig {options}")],
+                )
+            }
+            Self::Assemblyscript => {
+                recipe("assemblyscript", "Node.js 20 or later", &["npm install", "npm run build"])
+            }
+            Self::Python => Recipe {
+                memory: "64MiB",
+                ..recipe(
+                    "python",
+                    "componentize-py (pip install componentize-py==0.25.1)",
+                    &[
+                        "componentize-py -d apex.wit -w component-partition componentize app -o app.wasm",
+                    ],
+                )
+            },
+        }
+    }
+}
+
+/// The first of a program's names that is on `PATH`, or else its usual one.
+fn installed<'a>(names: &[&'a str]) -> &'a str {
+    let path = std::env::var_os("PATH").unwrap_or_default();
+    let is_on_path = |name| std::env::split_paths(&path).any(|folder| folder.join(name).is_file());
+    names.iter().copied().find(|&name| is_on_path(name)).unwrap_or(names[0])
+}
+
+pub fn run(Args { dir, lang }: Args) -> Result<()> {
+    let recipe = lang.recipe();
+    let config = config(&partition_name(&dir), &recipe);
+    let mut files = vec![(dir.join("module.toml"), config.as_bytes())];
+    collect(TEMPLATES.get_dir(recipe.template).expect("it has a template"), &dir, &mut files);
+
+    for (path, _) in &files {
+        ensure_vacant(path)?;
+    }
+    for (path, bytes) in &files {
+        create(path, bytes).with_context(|| format!("cannot write {}", path.display()))?;
+    }
+
+    let commands: String = recipe.commands.iter().map(|it| format!("    {it}\n")).collect();
+    let instructions = format!(
+        "Wrote a partition to {}. It needs {}.\nBuild and run it with:\n\n    \
+         cd {}\n{commands}    wasm653 run module.toml --frames 5\n",
+        dir.display(),
+        recipe.needs,
+        shell_word(&dir),
+    );
+    crate::print(instructions.as_bytes())
+}
+
+fn config(name: &str, Recipe { image, memory, .. }: &Recipe) -> String {
+    format!(
+        "[module]\nname = \"{name}\"\n\n\
+         [[partition]]\nname = \"{name}\"\nimage = \"{image}\"\nmemory = \"{memory}\"\n\
+         period = \"20ms\"\nduration = \"10ms\"\n"
+    )
+}
+
+/// The folder's name if a partition may have it, and else `app`.
+fn partition_name(dir: &Path) -> String {
+    let dir = dir.canonicalize().unwrap_or_else(|_| dir.to_owned());
+    let is_plain = |name: &&str| {
+        name.len() <= 32
+            && name.starts_with(|it: char| it.is_ascii_alphabetic())
+            && name.chars().all(|it| it.is_ascii_alphanumeric() || matches!(it, '_' | '-'))
+    };
+    dir.file_name().and_then(|name| name.to_str()).filter(is_plain).unwrap_or("app").to_owned()
+}
+
+/// Adds a template's files, each with the path that it gets under `to`.
+fn collect(template: &Dir<'static>, to: &Path, files: &mut Vec<(PathBuf, &[u8])>) {
+    for entry in template.entries() {
+        let name = entry.path().file_name().unwrap_or_default().to_string_lossy();
+        let to = to.join(name.strip_suffix(".in").unwrap_or(&name));
+        match entry {
+            DirEntry::Dir(folder) => collect(folder, &to, files),
+            DirEntry::File(file) => files.push((to, file.contents())),
+        }
+    }
+}
+
+/// Fails if anything, a dangling link included, is at `path` or in the way of its folders.
+fn ensure_vacant(path: &Path) -> Result<()> {
+    let is_taken = |it: &Path| it.symlink_metadata().is_ok() && (it == path || !it.is_dir());
+    match path.ancestors().find(|it| is_taken(it)) {
+        Some(taken) => bail!(
+            "{} already exists, so nothing was written\nchoose another folder, or move that away",
+            taken.display()
+        ),
+        None => Ok(()),
+    }
+}
+
+fn create(path: &Path, bytes: &[u8]) -> std::io::Result<()> {
+    fs::create_dir_all(path.parent().ok_or(ErrorKind::InvalidInput)?)?;
+    File::create_new(path)?.write_all(bytes)
+}
+
+/// A path as an argument of `cd` in a POSIX shell.
+fn shell_word(path: &Path) -> String {
+    let text = path.to_string_lossy();
+    let text = if text.starts_with('-') { format!("./{text}") } else { text.into_owned() };
+    if text.chars().all(|it| it.is_alphanumeric() || "_-./".contains(it)) {
+        text
+    } else {
+        format!("'{}'", text.replace('\'', r"'\''"))
+    }
+}
