@@ -63,6 +63,13 @@ fn service_imports()
 pub(crate) fn find_import(module: &str, name: &str) -> Option<(Import, Signature)> {
     let (call, parameters, results): (_, &[_], &[_]) = match (module, name) {
         (WASI, "fd_write") => (SystemCall::Write, &[I32; 4], &[I32]),
+        (WASI, "fd_read") => (SystemCall::Read, &[I32; 4], &[I32]),
+        (WASI, "fd_pread" | "fd_pwrite") => {
+            (SystemCall::NoFile, &[I32, I32, I32, I64, I32], &[I32])
+        }
+        (WASI, "path_open") => {
+            (SystemCall::NoFile, &[I32, I32, I32, I32, I32, I64, I64, I32, I32], &[I32])
+        }
         (WASI, "poll_oneoff") => (SystemCall::Poll, &[I32; 4], &[I32]),
         (WASI, "sched_yield") => (SystemCall::Yield, &[], &[I32]),
         (WASI, "proc_exit") => (SystemCall::Exit, &[I32], &[]),

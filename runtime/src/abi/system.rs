@@ -1,7 +1,7 @@
 //! The calls of a core module that are not APEX, but need module time or the calling process.
 //!
-//! Wasmtime's own `fd_write` and `poll_oneoff` would work for as long as the guest's arguments
-//! say, and would sleep on the host's clock.
+//! Wasmtime's own versions of these WASI calls would work for as long as the guest's arguments say,
+//! at no cost in module time, or would sleep on the host's clock.
 
 use wasm653_internal_kernel::{Duration, ErrorCode, Fault, Instant};
 
@@ -10,8 +10,10 @@ use crate::cpu::{Abort, Machine, Memory, Stream};
 
 /// The most that one call writes. A C or Rust library calls again for the rest.
 const MAX_WRITE: usize = 16 << 10;
-/// The most buffers or subscriptions that one call looks at.
-const MAX_ITEMS: u64 = 1024;
+/// The most buffers that one call writes. Empty ones cost no time, so they must be few.
+const MAX_BUFFERS: u64 = 16;
+/// The most subscriptions that one call may have.
+const MAX_SUBSCRIPTIONS: u64 = 1024;
 
 const SUCCESS: i64 = 0;
 const BAD_DESCRIPTOR: i64 = 8;
@@ -20,6 +22,10 @@ const INVALID: i64 = 28;
 #[derive(Debug, Clone, Copy)]
 pub(crate) enum SystemCall {
     Write,
+    /// Standard input is always at its end.
+    Read,
+    /// A call that needs a file or a folder.
+    NoFile,
     Poll,
     Yield,
     Exit,
@@ -45,6 +51,11 @@ impl SystemCall {
             Self::Exit => return Err(Abort::exit(a as i32)),
             _ if !machine.has_time() => None,
             Self::Write => Some(write(machine, memory, a, b, c, d)?),
+            Self::Read if a == 0 => {
+                memory.write(d, &0_u32.to_le_bytes())?;
+                Some(SUCCESS)
+            }
+            Self::Read | Self::NoFile => Some(BAD_DESCRIPTOR),
             Self::ScriptAbort => {
                 let cause = format!(
                     "aborted at {}:{c}:{d}: {}",
@@ -81,7 +92,7 @@ fn write(
         _ => return Ok(BAD_DESCRIPTOR),
     };
     let mut written = 0;
-    for buffer in (0..count.min(MAX_ITEMS)).map(|index| buffers + 8 * index) {
+    for buffer in (0..count.min(MAX_BUFFERS)).map(|index| buffers + 8 * index) {
         let (address, length) = (memory.word(buffer)?, memory.word(buffer + 4)? as usize);
         let bytes = &memory.read(address.into(), length)?[..length.min(MAX_WRITE - written)];
         machine.print(stream, bytes);
@@ -102,7 +113,7 @@ fn poll(
 ) -> Result<Option<i64>, Abort> {
     const SUBSCRIPTION_SIZE: u64 = 48;
     const CLOCK: u8 = 0;
-    if !(1..=MAX_ITEMS).contains(&count) {
+    if !(1..=MAX_SUBSCRIPTIONS).contains(&count) {
         return Ok(Some(INVALID));
     }
     let now = machine.now();

@@ -77,13 +77,22 @@ fn ending(error: &wasmtime::Error, panic: Option<String>) -> Ending {
         (Some(trap), _) => {
             (error_code(*trap), trap.to_string().trim_start_matches("wasm trap: ").to_owned())
         }
-        (None, _) if error.is::<wiggle::GuestError>() => (
+        (None, _) if error.downcast_ref().is_some_and(is_bad_address) => (
             ErrorCode::MemoryViolation,
             format!("passed WASI a bad address: {}", error.root_cause()),
         ),
         (None, _) => (ErrorCode::IllegalRequest, error.root_cause().to_string()),
     };
     Ending::Fault(Fault::new(code, cause))
+}
+
+/// WASI also traps on an unknown enumeration or flag, which is no memory violation.
+fn is_bad_address(error: &wiggle::GuestError) -> bool {
+    use wiggle::GuestError::*;
+    match error {
+        InFunc { err, .. } => is_bad_address(err),
+        _ => matches!(error, PtrOverflow | PtrOutOfBounds(_) | PtrNotAligned(..)),
+    }
 }
 
 fn error_code(trap: Trap) -> ErrorCode {

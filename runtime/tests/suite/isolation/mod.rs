@@ -1,0 +1,120 @@
+//! Whatever a partition does, its neighbour prints the same bytes at the same times.
+
+mod arguments;
+mod guest;
+mod misbehaviour;
+mod wasi;
+
+use std::path::Path;
+use std::sync::mpsc::{Receiver, Sender, channel};
+use std::time::Duration;
+
+use wasm653::{Clock, Config, Event, EventKind, Module, Observer, Stop, Summary};
+
+/// The suspect has the first half of each frame, and the neighbour the second.
+const FRAME: Duration = Duration::from_millis(2);
+
+/// One process counts without end. Another prints the count, the time and a random number in each
+/// frame, so one instruction more or less would show.
+const NEIGHBOUR: &str = "
+    (table funcref (elem $count $print))
+    (func $count (loop (i64.store #1024 (i64.add (i64.load #1024) #1L)) (br 0)))
+    (func $print (loop
+      (call $say (i64.load #1024))
+      (call $say (call $now))
+      (drop (call $random_get #1032 #8))
+      (call $say (i64.load #1032))
+      (call $PERIODIC_WAIT #0)
+      (br 0)))
+    (func $main (call $spawn #0 #1) (call $spawn_periodic #1 #2 #2000000L) (call $normal))";
+
+struct Collector(Sender<Event>);
+
+impl Observer for Collector {
+    fn wants_timeline(&self) -> bool {
+        true
+    }
+
+    fn event(&mut self, event: &Event) -> std::io::Result<()> {
+        self.0.send(event.clone()).map_err(std::io::Error::other)
+    }
+
+    fn finish(&mut self, _: &Summary) -> std::io::Result<()> {
+        Ok(())
+    }
+}
+
+/// `settings` continue the suspect's table, and `suspect` is in the notation of [`guest::wat`].
+fn build(suspect: &str, settings: &str, clock: Clock) -> anyhow::Result<(Module, Receiver<Event>)> {
+    let partition = |name| {
+        format!(
+            "[[partition]]\nname = '{name}'\nimage = '{name}.wat'\nperiod = '2ms'\nduration = '1ms'\n"
+        )
+    };
+    let text = format!("{}{settings}\n{}", partition("suspect"), partition("neighbour"));
+    let config = Config::from_toml(&text, |image| {
+        Ok(guest::wat(if image == "suspect.wat" { suspect } else { NEIGHBOUR }).into_bytes())
+    })?;
+    let (sender, events) = channel();
+    let cache = Path::new(env!("CARGO_TARGET_TMPDIR")).join("cache");
+    let builder = Module::builder(&config).clock(clock).cache(Some(cache)).explain_refusals(true);
+    Ok((builder.observer(Collector(sender)).build()?, events))
+}
+
+fn is_of(event: &Event, partition: &str) -> bool {
+    event.partition.as_deref() == Some(partition)
+}
+
+/// The events of the suspect, and those of the neighbour, on the virtual clock.
+fn run(suspect: &str, settings: &str, frames: u64) -> [Vec<Event>; 2] {
+    let (mut module, events) = build(suspect, settings, Clock::Virtual).unwrap();
+    assert_eq!(module.run_frames(frames).unwrap(), Stop::Reached);
+    module.finish().unwrap();
+    let events = events.try_iter().filter(|it| it.partition.is_some());
+    <[_; 2]>::from(events.partition(|it| is_of(it, "suspect")))
+}
+
+/// Asserts that the neighbour fares exactly as beside an empty partition, and that it gets to run on
+/// the real clock. Gives the suspect's events on the virtual clock.
+fn contain(suspect: &str, settings: &str, frames: u64) -> Vec<Event> {
+    let [events, neighbour] = run(suspect, settings, frames);
+    let [_, undisturbed] = run("(func $main (call $normal))", "", frames);
+    assert_eq!(said(&undisturbed).len() as u64, 3 * (frames - 1));
+    assert_eq!(neighbour.iter().zip(&undisturbed).find(|(it, other)| it != other), None);
+    assert_eq!(neighbour.len(), undisturbed.len());
+
+    let (mut module, real) = build(suspect, settings, Clock::Real).unwrap();
+    assert_eq!(module.run_frames(frames).unwrap(), Stop::Reached);
+    real.try_iter().for_each(drop);
+    // A busy host may take any one window away, so the neighbour has many to print in.
+    let prints = (0..10_000).any(|_| {
+        module.run_frames(1).unwrap();
+        real.try_iter()
+            .any(|it| is_of(&it, "neighbour") && matches!(it.kind, EventKind::Output { .. }))
+    });
+    assert!(prints, "the neighbour never ran on the real clock");
+    events
+}
+
+fn lines(events: &[Event]) -> impl Iterator<Item = &str> {
+    events.iter().filter_map(|it| match &it.kind {
+        EventKind::Output { text, .. } => Some(&**text),
+        _ => None,
+    })
+}
+
+/// The numbers that a guest passed to `$say`.
+fn said(events: &[Event]) -> Vec<u64> {
+    lines(events)
+        .map(|line| line.bytes().fold(0, |all, digit| all << 4 | u64::from(digit - b'a')))
+        .collect()
+}
+
+/// Each error code and each refusal's code, in order.
+fn codes(events: &[Event]) -> Vec<&'static str> {
+    let code = |event: &Event| match event.kind {
+        EventKind::Health { error: code, .. } | EventKind::Refusal { code, .. } => Some(code),
+        _ => None,
+    };
+    events.iter().filter_map(code).collect()
+}
