@@ -38,8 +38,8 @@ pub struct Kernel {
     /// Whether the time that is passing is lost to the host, so that no process runs in it.
     stalled: bool,
     /// Whether a process or an alarm may have changed since the last scheduling decision.
-pub(crate) is_unsettled: bool,
-pub(crate) shut_down: bool,
+    pub(crate) is_unsettled: bool,
+    pub(crate) shut_down: bool,
 }
 
 /// The process that has the processor.
@@ -80,7 +80,7 @@ impl Kernel {
             next_delivery: Instant::NEVER,
             stalled: false,
             is_unsettled: false,
-shut_down: false,
+            shut_down: false,
         };
         kernel.record_schedule();
         kernel
@@ -299,7 +299,7 @@ shut_down: false,
     #[inline]
     pub(crate) fn scheduler(&mut self, partition: PartitionIndex) -> Scheduler<'_> {
         self.is_unsettled = true;
-Scheduler::new(&mut self.partitions[partition.0], &mut self.journal, self.board.now())
+        Scheduler::new(&mut self.partitions[partition.0], &mut self.journal, self.board.now())
     }
 
     /// Chooses the running process, and sets the high-precision timer. Only the time counters of
@@ -315,7 +315,7 @@ Scheduler::new(&mut self.partitions[partition.0], &mut self.journal, self.board.
             alarm = alarm.min(self.partitions[partition.0].next_alarm());
         }
         self.board.high_precision_timer.set(alarm);
-self.is_unsettled = false;
+        self.is_unsettled = false;
     }
 
     fn switch_window(&mut self) {

@@ -22,7 +22,11 @@ pub(crate) enum Abi {
 
 /// A number in guest memory, at an offset from the address in an argument.
 #[derive(Debug, Clone, Copy)]
-pub(crate) struct Cell { pub argument: u8, pub offset: u16, pub width: u8 }
+pub(crate) struct Cell {
+    pub argument: u8,
+    pub offset: u16,
+    pub width: u8,
+}
 
 impl Cell {
     #[inline]
@@ -74,7 +78,7 @@ pub(crate) struct Plan {
     targets: Vec<Target>,
     /// Where a canonical `result` says which case it is.
     pub is_error: Option<Cell>,
-pub code: Option<Cell>,
+    pub code: Option<Cell>,
 }
 
 /// A list that waits for the guest's allocator.
@@ -198,7 +202,7 @@ impl Plan {
                         |name| name.to_string().into_bytes(),
                     );
                     let length = (bytes.len() as i64) << 32;
-value |= length;
+                    value |= length;
                     // An empty list still needs an address that is not null.
                     Cell { width: 8, ..cell }.write(arguments, memory, length | 1)?;
                     *parcel = Some(Parcel { cell: cell.address(arguments), bytes });

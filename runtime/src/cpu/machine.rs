@@ -114,8 +114,8 @@ impl Machine {
             alarm: Instant::ZERO,
             must_yield: false,
             is_retrying: false,
-metered: 0,
-wakes_at: None,
+            metered: 0,
+            wakes_at: None,
             window: (Instant::ZERO, Instant::ZERO),
             explain_refusals: false,
             real,
@@ -173,7 +173,7 @@ wakes_at: None,
     /// What is to happen to a process whose request is done, or is not.
     #[inline]
     pub fn status(&mut self, is_done: bool) -> Status {
-self.wakes_at = None;
+        self.wakes_at = None;
         self.must_yield |= !is_done;
         let was_retrying = std::mem::replace(&mut self.is_retrying, !is_done);
         if !self.must_yield {
@@ -226,7 +226,11 @@ self.wakes_at = None;
         const RETRY: u64 = 64;
         if self.real.is_none() {
             let pace = &self.partitions[self.process.partition.0].pace;
-            self.set_meter(if self.is_retrying { RETRY } else { pace.fuel_for(self.alarm - self.kernel.now()) } as i64);
+            self.set_meter(if self.is_retrying {
+                RETRY
+            } else {
+                pace.fuel_for(self.alarm - self.kernel.now())
+            } as i64);
         }
     }
 

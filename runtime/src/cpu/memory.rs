@@ -71,7 +71,7 @@ impl Memory {
     }
 
     #[inline]
-pub(super) fn set(&mut self, address: u32, word: u32) {
+    pub(super) fn set(&mut self, address: u32, word: u32) {
         self.write(address.into(), &word.to_le_bytes()).expect("the page holds its layout");
     }
 }

@@ -222,7 +222,7 @@ impl Machine {
             self.task().overtime[lock as usize] += used;
         }
         self.task().is_retrying = self.is_retrying;
-match poll {
+        match poll {
             Poll::Pending => self.task().context = Some(context),
             Poll::Ready(result) => {
                 self.task().ended = Some(result);

@@ -113,15 +113,18 @@ impl Helper {
 /// The function that stands for an import which goes through the gate.
 pub(super) fn shim(
     rewriter: &mut Rewriter<'_>,
-    import: u32, route: &Import) -> Result<Function, Flaw> {
+    import: u32,
+    route: &Import,
+) -> Result<Function, Flaw> {
     let ty = rewriter.survey.type_of(import);
     let parameters = (0..)
         .zip(ty.params())
         .map(|(index, &ty)| Ok((index, rewriter.val_type(ty)?)))
         .collect::<Result<Vec<_>, Flaw>>()?;
     let result = ty.results().first().map(|&ty| rewriter.val_type(ty)).transpose()?;
-    let reallocator =
-        imports::reallocator(rewriter.survey).filter(|_| route.allocates()).map(|it| rewriter.function(it));
+    let reallocator = imports::reallocator(rewriter.survey)
+        .filter(|_| route.allocates())
+        .map(|it| rewriter.function(it));
     let mut body = Body::new(rewriter, parameters.len());
     body.request(Request::Import(import), &parameters);
     if let Import::Service(plan) = route {
@@ -130,8 +133,21 @@ pub(super) fn shim(
     if let Some(reallocator) = reallocator {
         // Above the code, the gate's value has the length of a list that waits to be fetched.
         let (value, spare) = (body.value, body.spare);
-        body.sink().local_get(value).i64_const(32).i64_shr_u().i32_wrap_i64().local_tee(spare).i32_eqz().br_if(0);
-        body.sink().i32_const(0).i32_const(0).i32_const(1).local_get(spare).call(reallocator).local_set(spare);
+        body.sink()
+            .local_get(value)
+            .i64_const(32)
+            .i64_shr_u()
+            .i32_wrap_i64()
+            .local_tee(spare)
+            .i32_eqz()
+            .br_if(0);
+        body.sink()
+            .i32_const(0)
+            .i32_const(0)
+            .i32_const(1)
+            .local_get(spare)
+            .call(reallocator)
+            .local_set(spare);
         body.request(Request::Fetch, &[(spare, I32)]);
     }
     if let Some(result) = result {
@@ -193,7 +209,13 @@ impl<'a, 'b> Body<'a, 'b> {
         }
         sink.call(GATE).local_set(value).local_tee(status).if_(BlockType::Empty).call(checkpoint);
         load(sink.i32_const(0), I32, page::RETRY);
-        sink.local_get(status).i32_const(Status::Again as i32).i32_eq().i32_and().br_if(1).end().end();
+        sink.local_get(status)
+            .i32_const(Status::Again as i32)
+            .i32_eq()
+            .i32_and()
+            .br_if(1)
+            .end()
+            .end();
     }
 
     /// The return code is written only when the process goes on, so that it is the caller's own even
@@ -205,11 +227,19 @@ impl<'a, 'b> Body<'a, 'b> {
         let mut sink = self.sink();
         sink.local_get(value).i32_wrap_i64().local_set(code);
         if let Some(case) = plan.is_error {
-            sink.local_get(case.argument.into()).local_get(code).i32_const(0).i32_ne().i32_store8(at(case));
+            sink.local_get(case.argument.into())
+                .local_get(code)
+                .i32_const(0)
+                .i32_ne()
+                .i32_store8(at(case));
             sink.local_get(code).if_(BlockType::Empty);
         }
         sink.local_get(cell.argument.into()).local_get(code);
-        if cell.width == 1 { sink.i32_store8(at(cell)) } else { sink.i32_store(at(cell)) };
+        if cell.width == 1 {
+            sink.i32_store8(at(cell))
+        } else {
+            sink.i32_store(at(cell))
+        };
         if plan.is_error.is_some() {
             sink.end();
         }

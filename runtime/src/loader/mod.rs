@@ -152,8 +152,9 @@ impl Loader<'_> {
             Validator::new_with_features(FEATURES).validate_all(&wasm)?;
             let (rewritten, source_map, pages) = component::rewrite(&wasm)?;
             let component: Component =
-                cache::compile(self.engine, self.cache, &rewritten, compiling).map_err(Flaw::uncompilable)?;
-let code = Code::Component(abi::link_component(&component)?);
+                cache::compile(self.engine, self.cache, &rewritten, compiling)
+                    .map_err(Flaw::uncompilable)?;
+            let code = Code::Component(abi::link_component(&component)?);
             return Ok(Image { code, source_map, pages });
         }
         Validator::new_with_features(FEATURES.union(WasmFeatures::MEMORY64)).validate_all(&wasm)?;
@@ -162,8 +163,9 @@ let code = Code::Component(abi::link_component(&component)?);
         let linker = abi::core_linker(self.engine).map_err(Flaw::invalid)?;
         let routes = imports::resolve(&survey, &linker)?;
         let (rewritten, map) = rewrite::partition(&survey, &shape, &routes)?;
-        let module = cache::compile(self.engine, self.cache, &rewritten, compiling).map_err(Flaw::uncompilable)?;
-let code = Code::Core(Arc::new(CoreCode { module, imports: routes, shape, linker }));
+        let module = cache::compile(self.engine, self.cache, &rewritten, compiling)
+            .map_err(Flaw::uncompilable)?;
+        let code = Code::Core(Arc::new(CoreCode { module, imports: routes, shape, linker }));
         Ok(Image { code, source_map: SourceMap(vec![map]), pages: survey.initial_pages() })
     }
 }

@@ -203,12 +203,23 @@ fn stack_pointer(survey: &Survey<'_>, is_assemblyscript: bool) -> Option<u32> {
         |index: u32| value(index).is_some_and(|top| top >= 1024 && top % alignment == 0);
     survey.defined().find_map(|(_, body)| {
         // Unoptimised code passes each value through a local.
-        let is_copy = |it: &Operator<'_>| matches!(it, Operator::LocalGet { .. } | Operator::LocalSet { .. } | Operator::LocalTee { .. });
+        let is_copy = |it: &Operator<'_>| {
+            matches!(
+                it,
+                Operator::LocalGet { .. } | Operator::LocalSet { .. } | Operator::LocalTee { .. }
+            )
+        };
         let start: Vec<Operator<'_>> = operators(body).filter(|it| !is_copy(it)).take(3).collect();
-        let [Operator::GlobalGet { global_index }, Operator::I32Const { value: frame }, Operator::I32Sub] = start[..] else {
+        let [
+            Operator::GlobalGet { global_index },
+            Operator::I32Const { value: frame },
+            Operator::I32Sub,
+        ] = start[..]
+        else {
             return None;
         };
-        (frame > 0 && (frame as u32).is_multiple_of(alignment) && is_likely(global_index)).then_some(global_index)
+        (frame > 0 && (frame as u32).is_multiple_of(alignment) && is_likely(global_index))
+            .then_some(global_index)
     })
 }
 

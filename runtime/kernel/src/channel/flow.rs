@@ -24,8 +24,8 @@ impl Kernel {
         }
         channel.take(message, now, &mut self.journal);
         if channel.next_delivery() < self.next_delivery {
-(self.next_delivery, self.is_unsettled) = (channel.next_delivery(), true);
-}
+            (self.next_delivery, self.is_unsettled) = (channel.next_delivery(), true);
+        }
     }
 
     /// Moves the oldest message at a queuing channel's destination into `into`, and gives the code

@@ -9,10 +9,15 @@ use super::{TICK, alone, builder, image, lines};
 
 /// Runs an image that reports a letter. Gives that line, and whether the image had to be compiled.
 fn run(cache: &Path, letter: char) -> (String, bool) {
-    let config = alone(image("", "", 2_000_000, &[TICK]).replace("\"abc", &format!("\"{letter}bc")));
+    let config =
+        alone(image("", "", 2_000_000, &[TICK]).replace("\"abc", &format!("\"{letter}bc")));
     let compiled = Rc::new(Cell::new(false));
     let flag = compiled.clone();
-    let mut module = builder(&config).cache(Some(cache.into())).on_compile(move |_, _| flag.set(true)).build().unwrap();
+    let mut module = builder(&config)
+        .cache(Some(cache.into()))
+        .on_compile(move |_, _| flag.set(true))
+        .build()
+        .unwrap();
     module.run_frames(2).unwrap();
     (lines(&module.take_events()).concat(), compiled.get())
 }
@@ -21,7 +26,11 @@ fn run(cache: &Path, letter: char) -> (String, bool) {
 fn an_image_is_compiled_once_and_again_when_it_changes() {
     let cache = tempfile::tempdir().unwrap();
     let runs = ['x', 'x', 'y', 'x'].map(|letter| run(cache.path(), letter));
-    assert_eq!(runs, [("x", true), ("x", false), ("y", true), ("x", false)].map(|(line, compiled)| (line.to_owned(), compiled)));
+    assert_eq!(
+        runs,
+        [("x", true), ("x", false), ("y", true), ("x", false)]
+            .map(|(line, compiled)| (line.to_owned(), compiled))
+    );
 }
 
 #[test]
@@ -34,7 +43,10 @@ fn a_damaged_entry_is_replaced() {
     flipped[whole.len() / 3] ^= 1;
     for damaged in [&[][..], &whole[..whole.len() / 2], &flipped] {
         fs::write(&entry, damaged).unwrap();
-        assert_eq!([run(cache.path(), 'x'), run(cache.path(), 'x')], [("x".into(), true), ("x".into(), false)]);
+        assert_eq!(
+            [run(cache.path(), 'x'), run(cache.path(), 'x')],
+            [("x".into(), true), ("x".into(), false)]
+        );
     }
 }
 

@@ -54,14 +54,19 @@ fn exercise(types: &Types) -> String {
         for (parameter, number) in ty.params().iter().zip(function..) {
             text += &match parameter {
                 ValType::V128 => format!("v128.const i64x2 {number} 7 "),
-                ValType::Ref(ty) => format!("ref.null {} ", if ty.is_extern_ref() { "extern" } else { "func" }),
+                ValType::Ref(ty) => {
+                    format!("ref.null {} ", if ty.is_extern_ref() { "extern" } else { "func" })
+                }
                 ty => format!("{ty}.const {} ", number * 8),
             };
         }
         text += &format!("call {function}\n");
         text.extend(ty.results().iter().rev().map(|&ty| fold(ty)));
     }
-    text.extend((0..types.global_count()).map(|it| format!("global.get {it} {}", fold(types.global_at(it).content_type))));
+    text.extend(
+        (0..types.global_count())
+            .map(|it| format!("global.get {it} {}", fold(types.global_at(it).content_type))),
+    );
     if types.memory_count() > 0 {
         text += &format!(
             "block loop local.get $at memory.size i32.const 16 i32.shl i32.ge_u br_if 1 local.get $at i64.load {}
@@ -75,15 +80,23 @@ fn exercise(types: &Types) -> String {
 /// The module, with an export that [exercises](exercise) it and then runs `ending`.
 fn with_main(module: &wasm_smith::Module, head: &str, ending: &str) -> Vec<u8> {
     let wasm = module.to_bytes();
-    let (text, types) = (wasmprinter::print_bytes(&wasm).unwrap(), Validator::new().validate_all(&wasm).unwrap());
+    let (text, types) =
+        (wasmprinter::print_bytes(&wasm).unwrap(), Validator::new().validate_all(&wasm).unwrap());
     let text = text.trim_end().strip_suffix(')').unwrap();
-    wat::parse_str(format!("{text} (func {head} (local $hash i64) (local $at i32) {} {ending}))", exercise(&types))).unwrap()
+    wat::parse_str(format!(
+        "{text} (func {head} (local $hash i64) (local $at i32) {} {ending}))",
+        exercise(&types)
+    ))
+    .unwrap()
 }
 
 #[test]
 fn a_module_computes_the_same_before_and_after_the_rewrite() {
     let mut plain = wasmtime::Config::new();
-    let engine = wasmtime::Engine::new(plain.cranelift_nan_canonicalization(true).relaxed_simd_deterministic(true)).unwrap();
+    let engine = wasmtime::Engine::new(
+        plain.cranelift_nan_canonicalization(true).relaxed_simd_deterministic(true),
+    )
+    .unwrap();
     let (mut results, mut traps) = (0, 0);
     for seed in 0..80 {
         let settings = wasm_smith::Config {
@@ -99,20 +112,33 @@ fn a_module_computes_the_same_before_and_after_the_rewrite() {
 
         let before = with_main(&module, r#"(export "hash") (result i64)"#, "local.get $hash");
         let mut store = wasmtime::Store::new(&engine, ());
-        let expected = wasmtime::Instance::new(&mut store, &wasmtime::Module::new(&engine, before).unwrap(), &[])
-            .and_then(|instance| instance.get_typed_func::<(), i64>(&mut store, "hash")?.call(&mut store, ()))
-            .map_err(|error| *error.downcast_ref::<wasmtime::Trap>().unwrap());
+        let expected = wasmtime::Instance::new(
+            &mut store,
+            &wasmtime::Module::new(&engine, before).unwrap(),
+            &[],
+        )
+        .and_then(|instance| {
+            instance.get_typed_func::<(), i64>(&mut store, "hash")?.call(&mut store, ())
+        })
+        .map_err(|error| *error.downcast_ref::<wasmtime::Trap>().unwrap());
 
-        let check = format!("local.get $hash i64.const {} i64.ne if unreachable end", expected.unwrap_or(0));
+        let check = format!(
+            "local.get $hash i64.const {} i64.ne if unreachable end",
+            expected.unwrap_or(0)
+        );
         let config = alone(with_main(&module, r#"(export "_start")"#, &check));
         let mut module = builder(&config).cache(None).build().unwrap();
         module.run_frames(500).unwrap();
         let events = module.take_events();
         match (expected, &errors(&events)[..]) {
-            (Ok(_), []) if module.summary().partitions[0].processes[0].worst_response.is_some() => results += 1,
+            (Ok(_), []) if module.summary().partitions[0].processes[0].worst_response.is_some() => {
+                results += 1
+            }
             (Err(wasmtime::Trap::StackOverflow), _) => {}
             (Err(trap), [(_, cause)]) if trap.to_string().ends_with(cause) => traps += 1,
-            (expected, found) => panic!("seed {seed}: plain wasmtime gives {expected:?}, and wasm653 {found:?}"),
+            (expected, found) => {
+                panic!("seed {seed}: plain wasmtime gives {expected:?}, and wasm653 {found:?}")
+            }
         }
     }
     assert!(results >= 20 && traps >= 5, "only {results} results and {traps} traps were compared");
@@ -122,31 +148,51 @@ fn a_module_computes_the_same_before_and_after_the_rewrite() {
 fn a_generated_guest_is_refused_or_run_and_never_disturbs_its_neighbour() {
     let neighbour = image("", "", 2_000_000, &["(loop (br 0))", TICK]);
     let beside = |guest: &[u8]| -> anyhow::Result<Vec<Event>> {
-        let toml = partition("guest") + "[partition.health]\nmemory_violation = 'cold_start'\n" + &partition("neighbour");
-        let config = Config::from_toml(&toml, |name| Ok(if name == "guest" { guest } else { neighbour.as_bytes() }.to_vec()))?;
+        let toml = partition("guest")
+            + "[partition.health]\nmemory_violation = 'cold_start'\n"
+            + &partition("neighbour");
+        let config = Config::from_toml(&toml, |name| {
+            Ok(if name == "guest" { guest } else { neighbour.as_bytes() }.to_vec())
+        })?;
         let mut module = builder(&config).cache(None).build()?;
         module.run_frames(6).unwrap();
-        Ok(module.take_events().into_iter().filter(|it| it.partition.as_deref() == Some("neighbour")).collect())
+        Ok(module
+            .take_events()
+            .into_iter()
+            .filter(|it| it.partition.as_deref() == Some("neighbour"))
+            .collect())
     };
     let expected = beside(br#"(module (func (export "_start")))"#).unwrap();
     assert_eq!(super::lines(&expected), ["a"; 5]);
 
-    let services = wasm653_apex_wit::services().filter(|it| it.outputs.is_empty()).filter_map(|service| {
-        use wasm653_apex_wit::Shape;
-        let parameters = service.inputs.iter().map(|input| match input.ty.shape {
-            Shape::S64 => " i64",
-            Shape::Message => " i32 i32",
-            _ => " i32",
+    let services =
+        wasm653_apex_wit::services().filter(|it| it.outputs.is_empty()).filter_map(|service| {
+            use wasm653_apex_wit::Shape;
+            let parameters = service.inputs.iter().map(|input| match input.ty.shape {
+                Shape::S64 => " i64",
+                Shape::Message => " i32 i32",
+                _ => " i32",
+            });
+            let (name, parameters) =
+                (wasm653_apex_wit::standard_name(&service.name), parameters.collect::<String>());
+            (name != "STOP_SELF")
+                .then(|| format!(r#"(import "arinc653" "{name}" (func (param{parameters} i32)))"#))
         });
-        let (name, parameters) = (wasm653_apex_wit::standard_name(&service.name), parameters.collect::<String>());
-        (name != "STOP_SELF").then(|| format!(r#"(import "arinc653" "{name}" (func (param{parameters} i32)))"#))
-    });
     let imports = wat::parse_str(format!("(module {})", services.collect::<String>())).unwrap();
     let (mut ran, mut refused) = (0, 0);
     for seed in 0..80 {
         let settings = match seed % 4 {
-            0 => wasm_smith::Config { reference_types_enabled: true, max_memories: 2, max_table_elements: 1 << 20, ..settings() },
-            _ => wasm_smith::Config { available_imports: Some(imports.clone()), min_memories: 1, ..settings() },
+            0 => wasm_smith::Config {
+                reference_types_enabled: true,
+                max_memories: 2,
+                max_table_elements: 1 << 20,
+                ..settings()
+            },
+            _ => wasm_smith::Config {
+                available_imports: Some(imports.clone()),
+                min_memories: 1,
+                ..settings()
+            },
         };
         match beside(&with_main(&generate(seed, settings), r#"(export "_start")"#, "")) {
             Ok(events) => {

@@ -53,7 +53,15 @@ fn sending_and_receiving_allocate_nothing_in_the_host() {
             None => word.replace('!', "(i64.const -1)").replace('~', "(i64.const 9000000)"),
         };
         let call = |call: &&str| call.split(' ').map(word).collect::<Vec<_>>().join(" ");
-        calls.iter().map(|it| format!("(call ${} (i32.const 0)) (if (i32.load (i32.const 0)) (then unreachable))", call(it))).collect()
+        calls
+            .iter()
+            .map(|it| {
+                format!(
+                    "(call ${} (i32.const 0)) (if (i32.load (i32.const 0)) (then unreachable))",
+                    call(it)
+                )
+            })
+            .collect()
     };
     let setup = calls(&[
         "queuing #70 #64 #1 #0 #0 #8",
@@ -63,8 +71,18 @@ fn sending_and_receiving_allocate_nothing_in_the_host() {
         "buffer #71 #64 #1 #0 #8",
         "board #71 #64 #8",
     ]);
-    let sender = calls(&["write #1 #128 #64", "display #1 #128 #64", "send #1 #128 #64 !", "put #1 #128 #64 !"]);
-    let receiver = calls(&["receive #2 ! #256 #8", "get #1 ! #256 #8", "look #1 ! #256 #8", "read #2 #256 #8 #12"]);
+    let sender = calls(&[
+        "write #1 #128 #64",
+        "display #1 #128 #64",
+        "send #1 #128 #64 !",
+        "put #1 #128 #64 !",
+    ]);
+    let receiver = calls(&[
+        "receive #2 ! #256 #8",
+        "get #1 ! #256 #8",
+        "look #1 ! #256 #8",
+        "read #2 #256 #8 #12",
+    ]);
     let [sender, receiver] = [sender, receiver].map(|calls| format!("(loop {calls} (br 0))"));
     let toml = partition("p")
         + "[[channel]]\nkind = 'queuing'\nmax_message_size = 64\nmax_messages = 1\nsource = 'p.gh'\ndestinations = ['p.h']
@@ -72,14 +90,20 @@ fn sending_and_receiving_allocate_nothing_in_the_host() {
 
     // The more urgent process is the one that waits.
     for bodies in [[&*sender, &*receiver], [&*receiver, &*sender]] {
-        let config = Config::from_toml(&toml, |_| Ok(image(imports, &setup, -1, &bodies).into_bytes())).unwrap();
+        let config =
+            Config::from_toml(&toml, |_| Ok(image(imports, &setup, -1, &bodies).into_bytes()))
+                .unwrap();
         let mut module = builder(&config).keep_events(false).build().unwrap();
         module.run_frames(2).unwrap();
         let before = ALLOCATIONS.get();
         module.run_frames(20).unwrap();
         assert_eq!(ALLOCATIONS.get() - before, 0);
         let summary = module.summary();
-        assert!(summary.partitions[0].mode == "NORMAL" && summary.channels.iter().all(|it| it.messages > 2000), "{summary:?}");
+        assert!(
+            summary.partitions[0].mode == "NORMAL"
+                && summary.channels.iter().all(|it| it.messages > 2000),
+            "{summary:?}"
+        );
     }
 }
 
@@ -121,6 +145,9 @@ fn memory_stays_flat_over_ten_thousand_restarts() {
     let restart = "(memory.fill (i32.const 64) (i32.const 0x61) (i32.const 20000))
                    (call $report (i32.const 64) (i32.const 128) (i32.const 0))
                    (call $mode (i32.const 1) (i32.const 0))";
-    let (early, late) = resident(&image("", "", -1, &[restart, "(call $timed_wait (i64.const 9000000) (i32.const 0))"]), 10_000);
+    let (early, late) = resident(
+        &image("", "", -1, &[restart, "(call $timed_wait (i64.const 9000000) (i32.const 0))"]),
+        10_000,
+    );
     assert!(late < early + 512, "{early} KiB grew to {late} KiB");
 }

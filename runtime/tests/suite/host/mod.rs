@@ -23,13 +23,19 @@ fn alone(image: impl AsRef<[u8]>) -> Config {
 }
 
 fn builder(config: &Config) -> Builder<'_> {
-    Module::builder(config).keep_events(true).cache(Some(Path::new(env!("CARGO_TARGET_TMPDIR")).join("cache")))
+    Module::builder(config)
+        .keep_events(true)
+        .cache(Some(Path::new(env!("CARGO_TARGET_TMPDIR")).join("cache")))
 }
 
 /// An image whose main runs `setup`, starts each of `bodies` as a process, and enters NORMAL. Later
 /// bodies are more urgent, and all have the period `period`. Results go to address 0.
 fn image(imports: &str, setup: &str, period: i64, bodies: &[&str]) -> String {
-    let functions: String = bodies.iter().enumerate().map(|(n, body)| format!("(func $p{n} (local $n i32) {body})")).collect();
+    let functions: String = bodies
+        .iter()
+        .enumerate()
+        .map(|(n, body)| format!("(func $p{n} (local $n i32) {body})"))
+        .collect();
     let table: String = (0..bodies.len()).map(|n| format!(" $p{n}")).collect();
     let starts: String = (0..bodies.len())
         .map(|n| {
@@ -59,11 +65,22 @@ fn image(imports: &str, setup: &str, period: i64, bodies: &[&str]) -> String {
 const TICK: &str = "(loop (call $report (i32.const 64) (i32.const 1) (i32.const 0)) (call $periodic_wait (i32.const 0)) (br 0))";
 
 fn lines(events: &[Event]) -> Vec<&str> {
-    events.iter().filter_map(|it| if let EventKind::Output { text, .. } = &it.kind { Some(&**text) } else { None }).collect()
+    events
+        .iter()
+        .filter_map(|it| {
+            if let EventKind::Output { text, .. } = &it.kind { Some(&**text) } else { None }
+        })
+        .collect()
 }
 
 /// Each health event's error code and cause.
 fn errors(events: &[Event]) -> Vec<(&str, &str)> {
-    let error = |event| if let &EventKind::Health { error, ref cause, .. } = event { Some((error, &**cause)) } else { None };
+    let error = |event| {
+        if let &EventKind::Health { error, ref cause, .. } = event {
+            Some((error, &**cause))
+        } else {
+            None
+        }
+    };
     events.iter().filter_map(|it| error(&it.kind)).collect()
 }

@@ -6,7 +6,12 @@ use super::{TICK, alone, builder, errors, image, lines};
 
 /// Runs one process's body, which ends in `unreachable` if it finds something wrong.
 fn run(setup: &str, body: &str) -> Vec<wasm653::Event> {
-    let config = alone(image("", setup, -1, &[&format!("{body} (call $report (i32.const 64) (i32.const 1) (i32.const 0))")]));
+    let config = alone(image(
+        "",
+        setup,
+        -1,
+        &[&format!("{body} (call $report (i32.const 64) (i32.const 1) (i32.const 0))")],
+    ));
     let mut module = builder(&config).build().unwrap();
     module.run_frames(40).unwrap();
     module.take_events()
@@ -26,7 +31,12 @@ fn a_long_copy_may_overlap_in_either_direction() {
     for to in [20_000 - 7, 20_000 + 7] {
         let body = each(30_001, &format!("(i32.store8 offset=20000 (local.get $n) {pattern})"))
             + &format!("(memory.copy (i32.const {to}) (i32.const 20000) (i32.const 30001))")
-            + &each(30_001, &format!("(if (i32.ne (i32.load8_u offset={to} (local.get $n)) {pattern}) (then unreachable))"));
+            + &each(
+                30_001,
+                &format!(
+                    "(if (i32.ne (i32.load8_u offset={to} (local.get $n)) {pattern}) (then unreachable))"
+                ),
+            );
         assert_eq!(lines(&run("", &body)), ["a"], "to {to}");
     }
 }
@@ -35,7 +45,12 @@ fn a_long_copy_may_overlap_in_either_direction() {
 fn a_long_fill_covers_its_range_and_no_more() {
     let inside = "(i32.lt_u (i32.sub (local.get $n) (i32.const 5)) (i32.const 10000))";
     let body = "(memory.fill (i32.const 1005) (i32.const 1) (i32.const 10000))".to_owned()
-        + &each(12_000, &format!("(if (i32.ne (i32.load8_u offset=1000 (local.get $n)) {inside}) (then unreachable))"));
+        + &each(
+            12_000,
+            &format!(
+                "(if (i32.ne (i32.load8_u offset=1000 (local.get $n)) {inside}) (then unreachable))"
+            ),
+        );
     assert_eq!(lines(&run("", &body)), ["a"]);
 }
 
@@ -57,7 +72,8 @@ fn a_long_fill_that_is_out_of_bounds_writes_nothing() {
 fn a_counter_in_the_first_global_is_shared_and_not_taken_for_a_stack_pointer() {
     let count = "(global.set 0 (i32.add (global.get 0) (i32.const 16)))";
     let check = "(if (i32.eq (global.get 0) (i32.const 2080)) (then (call $report (i32.const 64) (i32.const 1) (i32.const 0))))";
-    let text = image("", count, -1, &[check, count]).replace("(memory 2)", "(memory 2) (global (mut i32) (i32.const 2048))");
+    let text = image("", count, -1, &[check, count])
+        .replace("(memory 2)", "(memory 2) (global (mut i32) (i32.const 2048))");
     let mut module = builder(&alone(text)).build().unwrap();
     module.run_frames(1).unwrap();
     assert_eq!(lines(&module.take_events()), ["a"]);

@@ -18,7 +18,9 @@ fn socket() -> (UdpSocket, u16) {
 /// An example, on ports that are free here.
 fn example(name: &str, requests: u16, replies: u16) -> Config {
     let text = std::fs::read_to_string(repository(&format!("configs/udp/{name}.toml"))).unwrap();
-    let text = text.replace("udp://:6530", &format!("udp://:{requests}")).replace("udp://:6531", &format!("udp://:{replies}"));
+    let text = text
+        .replace("udp://:6530", &format!("udp://:{requests}"))
+        .replace("udp://:6531", &format!("udp://:{replies}"));
     Config::from_toml(&text, |path| std::fs::read(repository("configs/udp").join(path))).unwrap()
 }
 
@@ -30,23 +32,34 @@ fn started(builder: wasm653::Builder<'_>) -> Module {
 }
 
 fn run_until(module: &mut Module, mut is_done: impl FnMut(&mut Module) -> bool) {
-    assert!((0..2000).any(|_| module.run_frames(1).is_ok() && is_done(module)), "it never happened");
+    assert!(
+        (0..2000).any(|_| module.run_frames(1).is_ok() && is_done(module)),
+        "it never happened"
+    );
 }
 
 fn received(events: &[Event]) -> Vec<&[u8]> {
-    events.iter().filter_map(|it| if let EventKind::Received { bytes, .. } = &it.kind { Some(&**bytes) } else { None }).collect()
+    events
+        .iter()
+        .filter_map(|it| {
+            if let EventKind::Received { bytes, .. } = &it.kind { Some(&**bytes) } else { None }
+        })
+        .collect()
 }
 
 #[test]
 fn an_ordinary_socket_gets_its_datagrams_back_and_the_recording_replays_them() {
     let ((peer, replies), requests) = (socket(), socket().1);
-    let (config, recording) = (example("echo", requests, replies), tempfile::NamedTempFile::new().unwrap());
+    let (config, recording) =
+        (example("echo", requests, replies), tempfile::NamedTempFile::new().unwrap());
     let mut module = started(builder(&config).observer(Recorder::new(recording.reopen().unwrap())));
     let messages: [&[u8]; 3] = [b"one", &[0, 255, 10], &[b'x'; 64]];
     for message in messages {
         peer.send_to(message, ("127.0.0.1", requests)).unwrap();
         let mut reply = [0; 100];
-        run_until(&mut module, |_| peer.recv(&mut reply).is_ok_and(|length| reply[..length] == *message));
+        run_until(&mut module, |_| {
+            peer.recv(&mut reply).is_ok_and(|length| reply[..length] == *message)
+        });
     }
     module.finish().unwrap();
 
@@ -67,7 +80,9 @@ fn the_two_example_modules_talk_to_each_other() {
     });
     let stopper = stopper.recv().unwrap();
     let mut caller = started(builder(&example("caller", requests, replies)));
-    run_until(&mut caller, |module| lines(&module.take_events()).iter().any(|line| line.starts_with("ping ")));
+    run_until(&mut caller, |module| {
+        lines(&module.take_events()).iter().any(|line| line.starts_with("ping "))
+    });
     stopper.stop();
     echo.join().unwrap();
 }
@@ -85,7 +100,8 @@ fn a_flood_an_overlong_datagram_and_an_absent_peer_are_counted_and_reported() {
     });
     module.finish().unwrap();
     let warnings = log.1.try_iter().collect::<Vec<_>>().join("\n");
-    for words in ["1 datagram(s) were empty or longer", "came faster than", "is the peer listening"] {
+    for words in ["1 datagram(s) were empty or longer", "came faster than", "is the peer listening"]
+    {
         assert!(warnings.contains(words), "{warnings}");
     }
 }
@@ -93,9 +109,14 @@ fn a_flood_an_overlong_datagram_and_an_absent_peer_are_counted_and_reported() {
 #[test]
 fn an_address_in_use_is_refused_with_its_place() {
     let (_taken, port) = socket();
-    let mut module = builder(&example("echo", port, socket().1)).clock(Clock::Real).build().unwrap();
+    let mut module =
+        builder(&example("echo", port, socket().1)).clock(Clock::Real).build().unwrap();
     let error = format!("{:#}", module.run_frames(1).unwrap_err());
-    assert!(error.contains(&format!("cannot use udp://127.0.0.1:{port}")) && error.contains("source = "), "{error}");
+    assert!(
+        error.contains(&format!("cannot use udp://127.0.0.1:{port}"))
+            && error.contains("source = "),
+        "{error}"
+    );
 }
 
 struct Warnings(std::sync::mpsc::Sender<String>);

@@ -1,5 +1,11 @@
-//! Partitions in C, Zig, AssemblyScript, WAT and Python, built from source by `cargo xtask guests`.
+//! Partitions in every guest language, built from source by `cargo xtask guests`.
 
+mod bindings;
+mod c;
+mod examples;
+mod images;
+mod new;
+mod preemption;
 mod rust;
 
 use std::collections::BTreeSet;
