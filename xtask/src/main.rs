@@ -2,6 +2,7 @@
 
 mod bindings;
 mod demo;
+mod fuzz;
 mod install;
 mod languages;
 mod lint;
@@ -20,6 +21,7 @@ Usage: cargo xtask COMMAND
   lint                  Check the format, lints and docs of all code
   guests [LANGUAGE]...  Build the guests from source into target/guests
   demo                  Rebuild the checked-in images of the demo
+  fuzz TARGET SECONDS   Fuzz `loader` or `configuration`
   bindings              Generate the bindings for C, Zig and AssemblyScript from the WIT";
 
 fn main() -> ExitCode {
@@ -38,6 +40,7 @@ fn dispatch(arguments: &[&str]) -> Result<()> {
     match arguments {
         ["test", filters @ ..] => test::run(filters),
         ["demo"] => demo::rebuild(),
+        ["fuzz", name, seconds] => fuzz::run(name, seconds),
         ["lint"] => lint::run(),
         ["guests", names @ ..] => languages::build(names),
         ["bindings"] => bindings::write(),

@@ -11,8 +11,9 @@ pub fn run(filters: &[&str]) -> Result<()> {
     report::install_browser()?;
     // Benchmarks run once each as tests. All of it is in one profile, so wasmtime is built once.
     for targets in ["--all-targets", "--doc"] {
-        let options = ["test", "--workspace", "--locked", "--no-fail-fast", targets, "--"];
-        shell::run(cargo().args(options).args(filters))?;
+        let packages = ["--workspace", "--exclude", "wasm653-fuzz"];
+        let options = ["--locked", "--no-fail-fast", targets, "--"];
+        shell::run(cargo().arg("test").args(packages).args(options).args(filters))?;
     }
     Ok(())
 }

@@ -3,6 +3,7 @@
 use std::pin::Pin;
 use std::sync::Arc;
 
+use wasm653_internal_kernel::config::MAX_MESSAGE_SIZE;
 use wasm653_internal_kernel::{ErrorCode, Fault, PAGE_SIZE};
 use wasmtime::component::ResourceTable;
 use wasmtime::{
@@ -19,7 +20,7 @@ use crate::loader::{CoreCode, ENTER, FEATURES, MAX_TABLE_ELEMENTS};
 pub(super) type Context = Pin<Box<dyn Future<Output = Result<()>> + Send>>;
 
 /// The most bytes that the host sets aside for the arguments of one WASI or component call.
-const MAX_ARGUMENT_BYTES: usize = 4 << 20;
+const MAX_ARGUMENT_BYTES: usize = 2 * MAX_MESSAGE_SIZE as usize;
 /// The most WASI resources that a component's process holds at once.
 const MAX_RESOURCES: usize = 4096;
 

@@ -1,7 +1,7 @@
 //! What the real clock asks of the operating system. All that differs between systems is here.
 //!
-//! The three public functions act on the calling thread or its process. Call them on the thread
-//! that will run the module, after building it.
+//! The three settings act on the calling thread or its process. They are made on the thread that
+//! will run the module, after building it.
 
 #[cfg(target_os = "linux")]
 mod linux;

@@ -17,8 +17,6 @@ use std::path::Path;
 use anyhow::Result;
 
 /// A configuration made from XML.
-#[derive(Debug, Clone)]
-#[non_exhaustive]
 pub struct Imported {
     /// The configuration. It opens with the notes, as comments.
     pub toml: String,

@@ -1,4 +1,4 @@
-//! The views of a run that the `wasm653` command offers. Not part of the library's interface.
+//! The views of a run that the `wasm653` command offers.
 
 mod background;
 mod backtrace;

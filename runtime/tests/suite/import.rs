@@ -1,9 +1,8 @@
 //! ARINC 653 XML in both schemas becomes a configuration that passes `check`.
 
-use wasm653::Imported;
-
 use crate::configuration::{assert_shows, read};
 use crate::marked::{assert_refused, edited, mistakes};
+use crate::support::{run, wasm653};
 
 const CLASSIC: &str = r#"<?xml version="1.0" encoding="UTF-8"?>
 <ARINC_653_Module ModuleName="rig">
@@ -71,16 +70,27 @@ const MODERN: &str = r#"<a:MODULE xmlns:a="urn:example" Name="bay">
 </a:MODULE>
 "#;
 
+struct Imported {
+    toml: String,
+    notes: Vec<String>,
+}
+
 fn import(xml: impl AsRef<[u8]>) -> anyhow::Result<Imported> {
     let file = tempfile::NamedTempFile::new()?;
     std::fs::write(&file, xml)?;
-    wasm653::import_xml(&file)
+    let ran = run(wasm653().arg("import").arg(file.path()));
+    if ran.status != Some(0) {
+        assert_eq!((ran.status, &*ran.stdout), (Some(2), ""));
+        anyhow::bail!(ran.stderr);
+    }
+    let notes = ran.stderr.lines().map(|line| line.strip_prefix("warning: ").unwrap().to_owned());
+    Ok(Imported { notes: notes.collect(), toml: ran.stdout })
 }
 
-/// Checks what the TOML holds, and that each note is both returned and in a comment.
+/// Checks what the TOML holds, and that each note is both a warning and in a comment.
 #[track_caller]
 fn assert_imports(xml: &str, parts: &[&str], notes: &[&str]) -> String {
-    let Imported { toml, notes: given, .. } = import(xml).unwrap();
+    let Imported { toml, notes: given } = import(xml).unwrap();
     for part in parts {
         assert!(toml.contains(part), "{part:?} is not in:\n{toml}");
     }

@@ -3,6 +3,8 @@
 use std::path::{Path, PathBuf};
 use std::process::{Command, Output};
 
+use wasm653::{Builder, Config, Event, EventKind, Module};
+
 /// A file of the repository.
 pub fn repository(path: &str) -> PathBuf {
     Path::new(env!("CARGO_MANIFEST_DIR")).parent().unwrap().join(path)
@@ -19,10 +21,29 @@ pub fn built_guest(name: &str) -> PathBuf {
     path
 }
 
-/// The `wasm653` command, with a compile cache of the tests' own.
+/// The tests' own compile cache.
+fn cache() -> PathBuf {
+    Path::new(env!("CARGO_TARGET_TMPDIR")).join("cache")
+}
+
+/// A builder of a module that keeps its events.
+pub fn builder(config: &Config) -> Builder<'_> {
+    Module::builder(config).cache(Some(cache())).keep_events(true)
+}
+
+/// The lines that partitions printed.
+pub fn printed(events: &[Event]) -> Vec<&str> {
+    let lines = events.iter().filter_map(|event| match &event.kind {
+        EventKind::Output { text, .. } => Some(&**text),
+        _ => None,
+    });
+    lines.collect()
+}
+
+/// The `wasm653` command.
 pub fn wasm653() -> Command {
     let mut command = Command::new(env!("CARGO_BIN_EXE_wasm653"));
-    command.env("WASM653_CACHE", Path::new(env!("CARGO_TARGET_TMPDIR")).join("cache"));
+    command.env("WASM653_CACHE", cache());
     command
 }
 

@@ -6,12 +6,12 @@
 use wasm653_apex_wit::{Field, Function, Interface, Outcome, Shape, Type, standard_name};
 
 use super::{
-    C_ABI, camel_case, comment, constants, groups, heading, in_place, is_service, named,
-    parameters, pascal_case,
+    C_ABI, camel_case, comment, constants, groups, in_place, is_service, named, parameters,
+    pascal_case, section,
 };
 
 pub(super) fn module() -> String {
-    let groups: String = groups().map(group).collect();
+    let groups: String = groups().map(|it| section(it, definition, wrapper)).collect();
     let imports: String = wasm653_apex_wit::services().map(import).collect();
     let head = include_str!("assemblyscript_head.ts");
     format!("{head}{}{groups}\n// The imports\n{imports}", code_name())
@@ -25,13 +25,6 @@ fn code_name() -> String {
          /** The standard's name for a return code. */\n\
          export function codeName(code: ReturnCode): string {{\n  return CODE_NAMES[code];\n}}\n"
     )
-}
-
-fn group(interface: &'static Interface) -> String {
-    let mut items = vec![format!("\n// {}\n", heading(interface))];
-    items.extend(interface.types.iter().map(definition));
-    items.extend(interface.functions.iter().map(wrapper));
-    items.join("\n")
 }
 
 fn definition(ty: &Type) -> String {

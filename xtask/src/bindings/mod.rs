@@ -91,6 +91,18 @@ fn heading(interface: &Interface) -> &str {
     interface.docs.trim_end_matches('.')
 }
 
+/// An interface's types and functions, in a language whose comments begin with `//`.
+fn section(
+    interface: &'static Interface,
+    definition: fn(&Type) -> String,
+    wrapper: fn(&'static Function) -> String,
+) -> String {
+    let mut items = vec![format!("\n// {}\n", heading(interface))];
+    items.extend(interface.types.iter().map(definition));
+    items.extend(interface.functions.iter().map(wrapper));
+    items.join("\n")
+}
+
 /// Whether a name in a comment is that of a service, and not of an enumeration's case.
 fn is_service(name: &str) -> bool {
     wasm653_apex_wit::services().any(|service| service.name == name)

@@ -3,12 +3,12 @@
 use wasm653_apex_wit::{Field, Function, Interface, Outcome, Shape, Type, standard_name};
 
 use super::{
-    C_ABI, Parameter, camel_case, comment, constants, groups, heading, in_place, is_service, named,
-    parameters, pascal_case,
+    C_ABI, Parameter, camel_case, comment, constants, groups, in_place, is_service, named,
+    parameters, pascal_case, section,
 };
 
 pub(super) fn module() -> String {
-    let groups: String = groups().map(group).collect();
+    let groups: String = groups().map(|it| section(it, definition, wrapper)).collect();
     let imports: String = wasm653_apex_wit::services().map(import).collect();
     format!("{}{}{groups}\n// The imports\n\n{imports}", include_str!("zig_head.zig"), errors())
 }
@@ -26,13 +26,6 @@ fn errors() -> String {
          /// Turns a return code into an error.\npub fn check(code: ReturnCode) Error!void {{\n    \
          return switch (code) {{\n        .no_error => {{}},\n{arms}    }};\n}}\n"
     )
-}
-
-fn group(interface: &'static Interface) -> String {
-    let mut items = vec![format!("\n// {}\n", heading(interface))];
-    items.extend(interface.types.iter().map(definition));
-    items.extend(interface.functions.iter().map(wrapper));
-    items.join("\n")
 }
 
 fn definition(ty: &Type) -> String {

@@ -66,7 +66,7 @@ mod tests {
 
     #[test]
     fn users_are_told_to_install_the_versions_that_are_tested() {
-        let new = "runtime/src/bin/wasm653/new.rs";
+        let new = "runtime/src/command/new.rs";
         let package = "runtime/assets/new/assemblyscript/package.json";
         for (pin, files) in [
             (zig::ZIG, [new, "docs/zig.md"]),

@@ -5,7 +5,7 @@ use std::fs;
 use std::path::Path;
 use std::rc::Rc;
 
-use super::{TICK, alone, builder, image, lines};
+use super::{TICK, alone, builder, image, printed};
 
 /// Runs an image that reports a letter. Gives that line, and whether the image had to be compiled.
 fn run(cache: &Path, letter: char) -> (String, bool) {
@@ -19,7 +19,7 @@ fn run(cache: &Path, letter: char) -> (String, bool) {
         .build()
         .unwrap();
     module.run_frames(2).unwrap();
-    (lines(&module.take_events()).concat(), compiled.get())
+    (printed(&module.take_events()).concat(), compiled.get())
 }
 
 #[test]

@@ -163,7 +163,7 @@ fn a_generated_guest_is_refused_or_run_and_never_disturbs_its_neighbour() {
             .collect())
     };
     let expected = beside(br#"(module (func (export "_start")))"#).unwrap();
-    assert_eq!(super::lines(&expected), ["a"; 5]);
+    assert_eq!(super::printed(&expected), ["a"; 5]);
 
     let services =
         wasm653_apex_wit::services().filter(|it| it.outputs.is_empty()).filter_map(|service| {

@@ -8,9 +8,9 @@ mod real_clock;
 mod rewrite;
 mod udp;
 
-use std::path::Path;
+use wasm653::{Config, Event, EventKind};
 
-use wasm653::{Builder, Config, Event, EventKind, Module};
+use crate::support::{builder, printed};
 
 /// A partition that has 1 ms of every 2.
 fn partition(name: &str) -> String {
@@ -20,12 +20,6 @@ fn partition(name: &str) -> String {
 /// A module of one such partition.
 fn alone(image: impl AsRef<[u8]>) -> Config {
     Config::from_toml(&partition("p"), |_| Ok(image.as_ref().to_vec())).unwrap()
-}
-
-fn builder(config: &Config) -> Builder<'_> {
-    Module::builder(config)
-        .keep_events(true)
-        .cache(Some(Path::new(env!("CARGO_TARGET_TMPDIR")).join("cache")))
 }
 
 /// An image whose main runs `setup`, starts each of `bodies` as a process, and enters NORMAL. Later
@@ -63,15 +57,6 @@ fn image(imports: &str, setup: &str, period: i64, bodies: &[&str]) -> String {
 
 /// Reports "a" at every release.
 const TICK: &str = "(loop (call $report (i32.const 64) (i32.const 1) (i32.const 0)) (call $periodic_wait (i32.const 0)) (br 0))";
-
-fn lines(events: &[Event]) -> Vec<&str> {
-    events
-        .iter()
-        .filter_map(|it| {
-            if let EventKind::Output { text, .. } = &it.kind { Some(&**text) } else { None }
-        })
-        .collect()
-}
 
 /// Each health event's error code and cause.
 fn errors(events: &[Event]) -> Vec<(&str, &str)> {

@@ -4,7 +4,7 @@ use std::time::Duration;
 
 use wasm653::{Clock, EventKind};
 
-use super::{TICK, alone, builder, errors, image, lines};
+use super::{TICK, alone, builder, errors, image, printed};
 use crate::support::{run, wasm653};
 
 #[test]
@@ -45,7 +45,7 @@ fn a_bare_loop_is_preempted_by_a_process_that_wakes() {
     let mut wakes = 0;
     while wakes < 20 && module.summary().frames < 10_000 {
         module.run_frames(5).unwrap();
-        wakes += lines(&module.take_events()).len();
+        wakes += printed(&module.take_events()).len();
     }
     assert!(wakes >= 20);
 }

@@ -2,7 +2,7 @@
 
 use std::time::Duration;
 
-use super::{TICK, alone, builder, errors, image, lines};
+use super::{TICK, alone, builder, errors, image, printed};
 
 /// Runs one process's body, which ends in `unreachable` if it finds something wrong.
 fn run(setup: &str, body: &str) -> Vec<wasm653::Event> {
@@ -37,7 +37,7 @@ fn a_long_copy_may_overlap_in_either_direction() {
                     "(if (i32.ne (i32.load8_u offset={to} (local.get $n)) {pattern}) (then unreachable))"
                 ),
             );
-        assert_eq!(lines(&run("", &body)), ["a"], "to {to}");
+        assert_eq!(printed(&run("", &body)), ["a"], "to {to}");
     }
 }
 
@@ -51,7 +51,7 @@ fn a_long_fill_covers_its_range_and_no_more() {
                 "(if (i32.ne (i32.load8_u offset=1000 (local.get $n)) {inside}) (then unreachable))"
             ),
         );
-    assert_eq!(lines(&run("", &body)), ["a"]);
+    assert_eq!(printed(&run("", &body)), ["a"]);
 }
 
 #[test]
@@ -64,7 +64,7 @@ fn a_long_fill_that_is_out_of_bounds_writes_nothing() {
         let mut module = builder(&config).build().unwrap();
         module.run_frames(2).unwrap();
         let events = module.take_events();
-        assert_eq!((errors(&events)[0].0, lines(&events)), ("MEMORY_VIOLATION", vec!["a"]));
+        assert_eq!((errors(&events)[0].0, printed(&events)), ("MEMORY_VIOLATION", vec!["a"]));
     }
 }
 
@@ -76,7 +76,7 @@ fn a_counter_in_the_first_global_is_shared_and_not_taken_for_a_stack_pointer() {
         .replace("(memory 2)", "(memory 2) (global (mut i32) (i32.const 2048))");
     let mut module = builder(&alone(text)).build().unwrap();
     module.run_frames(1).unwrap();
-    assert_eq!(lines(&module.take_events()), ["a"]);
+    assert_eq!(printed(&module.take_events()), ["a"]);
 }
 
 #[test]
@@ -86,7 +86,7 @@ fn a_return_code_is_the_callers_own_even_if_processes_share_the_variable() {
     let failer = "(call $timed_wait (i64.const -1) (i32.const 0))";
     let mut module = builder(&alone(image("", "", -1, &[failer, waiter]))).build().unwrap();
     module.run_frames(1).unwrap();
-    assert_eq!(lines(&module.take_events()), ["a"]);
+    assert_eq!(printed(&module.take_events()), ["a"]);
 }
 
 #[test]
@@ -101,6 +101,6 @@ fn stopping_a_run_and_going_on_changes_nothing() {
         module.run_until(Duration::from_millis(6)).unwrap();
     }
     let events = whole.take_events();
-    assert!(lines(&events).len() > 1000);
+    assert!(printed(&events).len() > 1000);
     assert!(events == stepped.take_events());
 }

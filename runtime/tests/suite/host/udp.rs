@@ -5,7 +5,7 @@ use std::time::Duration;
 
 use wasm653::{Clock, Config, Event, EventKind, Module, Recorder, Scenario};
 
-use super::{builder, lines};
+use super::{builder, printed};
 use crate::support::repository;
 
 fn socket() -> (UdpSocket, u16) {
@@ -81,7 +81,7 @@ fn the_two_example_modules_talk_to_each_other() {
     let stopper = stopper.recv().unwrap();
     let mut caller = started(builder(&example("caller", requests, replies)));
     run_until(&mut caller, |module| {
-        lines(&module.take_events()).iter().any(|line| line.starts_with("ping "))
+        printed(&module.take_events()).iter().any(|line| line.starts_with("ping "))
     });
     stopper.stop();
     echo.join().unwrap();

@@ -168,19 +168,31 @@ const PRELUDE: &str = r#"
 pub fn wat(body: &str) -> String {
     let memory = if body.contains("(memory ") { "" } else { r#"(memory (export "memory") 1)"# };
     let text = format!("{body}\n{memory}{PRELUDE}");
-    let ends_word = |it: char| it.is_whitespace() || it == '(' || it == ')';
-    let labels: HashSet<&str> =
-        text.split(ends_word).filter_map(|it| it.strip_prefix('$')).collect();
+    let labels = labels(&text);
     let imports = Abi::C32.functions().map(|it| it.1).chain(wasi().map(|it| it.1));
-    let mut module = "(module\n".to_owned();
-    module.extend(imports.filter(|it| labels.contains(&*it.name)).map(|it| it.declare(&it.name)));
-    for piece in text.split_inclusive(ends_word) {
+    let imports: String =
+        imports.filter(|it| labels.contains(&*it.name)).map(|it| it.declare(&it.name)).collect();
+    format!("(module\n{imports}{})", expand(&text))
+}
+
+fn ends_word(letter: char) -> bool {
+    letter.is_whitespace() || letter == '(' || letter == ')'
+}
+
+/// The words that begin with `$`, without it.
+pub fn labels(text: &str) -> HashSet<&str> {
+    text.split(ends_word).filter_map(|it| it.strip_prefix('$')).collect()
+}
+
+/// Writes out each `#5` and `#5L`.
+pub fn expand(text: &str) -> String {
+    let expand = |piece: &str| {
         let (word, end) = piece.split_at(piece.trim_end_matches(ends_word).len());
-        module += &match word.strip_prefix('#').map(|it| (it, it.strip_suffix('L'))) {
+        match word.strip_prefix('#').map(|it| (it, it.strip_suffix('L'))) {
             Some((_, Some(number))) => format!("(i64.const {number}){end}"),
             Some((number, None)) => format!("(i32.const {number}){end}"),
             None => piece.to_owned(),
-        };
-    }
-    module + ")"
+        }
+    };
+    text.split_inclusive(ends_word).map(expand).collect()
 }

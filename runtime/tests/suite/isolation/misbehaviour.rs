@@ -1,21 +1,6 @@
 //! Guests that loop, flood, trap and hoard.
 
-use std::collections::BTreeSet;
-
 use super::*;
-
-const FRAMES: u64 = 10;
-
-/// Declares a test for each guest, with the set of error and return codes that it must earn.
-macro_rules! contained {
-    ($($claim:ident $(with $settings:literal)?: $guest:expr => [$($code:literal),*];)*) => {$(
-        #[test]
-        fn $claim() {
-            let events = contain(&$guest, concat!($($settings)?), FRAMES);
-            assert_eq!(BTreeSet::from_iter(codes(&events)), BTreeSet::from([$($code),*]));
-        }
-    )*};
-}
 
 fn in_main(code: &str) -> String {
     format!("(func $main {code})")
@@ -161,7 +146,7 @@ fn a_line_without_end_is_broken_and_not_hoarded() {
     let code = "(memory.fill #1024 #120 #60000) (i32.store #512 #1024) (i32.store #516 #60000)
                 (loop (drop (call $fd_write #1 #512 #1 #520)) (br 0))";
     let events = contain(&in_main(code), "", 3);
-    assert_eq!(lines(&events).map(str::len).max(), Some(16 << 10));
+    assert_eq!(printed(&events).into_iter().map(str::len).max(), Some(16 << 10));
 }
 
 #[test]

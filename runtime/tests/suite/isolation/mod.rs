@@ -1,18 +1,35 @@
 //! Whatever a partition does, its neighbour prints the same bytes at the same times.
 
+/// Declares a test for each guest, with the set of error and return codes that it must earn.
+macro_rules! contained {
+    ($($claim:ident $(with $settings:literal)?: $guest:expr => [$($code:literal),*];)*) => {$(
+        #[test]
+        fn $claim() {
+            let events = contain(&$guest, concat!($($settings)?), FRAMES);
+            assert_eq!(BTreeSet::from_iter(codes(&events)), BTreeSet::from([$($code),*]));
+        }
+    )*};
+}
+
 mod arguments;
+mod components;
 mod guest;
 mod misbehaviour;
 mod wasi;
 
-use std::path::Path;
+use std::collections::BTreeSet;
 use std::sync::mpsc::{Receiver, Sender, channel};
 use std::time::Duration;
 
 use wasm653::{Clock, Config, Event, EventKind, Module, Observer, Stop, Summary};
 
+use crate::support::{builder, printed};
+
 /// The suspect has the first half of each frame, and the neighbour the second.
 const FRAME: Duration = Duration::from_millis(2);
+
+/// How long a misbehaving guest is watched.
+const FRAMES: u64 = 10;
 
 /// One process counts without end. Another prints the count, the time and a random number in each
 /// frame, so one instruction more or less would show.
@@ -44,7 +61,8 @@ impl Observer for Collector {
     }
 }
 
-/// `settings` continue the suspect's table, and `suspect` is in the notation of [`guest::wat`].
+/// `settings` continue the suspect's table, and `suspect` is a component or is in the notation of
+/// [`guest::wat`].
 fn build(suspect: &str, settings: &str, clock: Clock) -> anyhow::Result<(Module, Receiver<Event>)> {
     let partition = |name| {
         format!(
@@ -53,11 +71,11 @@ fn build(suspect: &str, settings: &str, clock: Clock) -> anyhow::Result<(Module,
     };
     let text = format!("{}{settings}\n{}", partition("suspect"), partition("neighbour"));
     let config = Config::from_toml(&text, |image| {
-        Ok(guest::wat(if image == "suspect.wat" { suspect } else { NEIGHBOUR }).into_bytes())
+        let text = if image == "suspect.wat" { suspect } else { NEIGHBOUR };
+        Ok(if text.starts_with("(component") { text.into() } else { guest::wat(text).into() })
     })?;
     let (sender, events) = channel();
-    let cache = Path::new(env!("CARGO_TARGET_TMPDIR")).join("cache");
-    let builder = Module::builder(&config).clock(clock).cache(Some(cache)).explain_refusals(true);
+    let builder = builder(&config).keep_events(false).clock(clock).explain_refusals(true);
     Ok((builder.observer(Collector(sender)).build()?, events))
 }
 
@@ -96,16 +114,10 @@ fn contain(suspect: &str, settings: &str, frames: u64) -> Vec<Event> {
     events
 }
 
-fn lines(events: &[Event]) -> impl Iterator<Item = &str> {
-    events.iter().filter_map(|it| match &it.kind {
-        EventKind::Output { text, .. } => Some(&**text),
-        _ => None,
-    })
-}
-
 /// The numbers that a guest passed to `$say`.
 fn said(events: &[Event]) -> Vec<u64> {
-    lines(events)
+    printed(events)
+        .into_iter()
         .map(|line| line.bytes().fold(0, |all, digit| all << 4 | u64::from(digit - b'a')))
         .collect()
 }

@@ -97,7 +97,9 @@ fn arguments_and_environment_are_only_those_of_the_configuration() {
         (call $REPORT_APPLICATION_MESSAGE #1024 (i32.load #516) #0))";
     let words = |settings| {
         let events = contain(guest, settings, 2);
-        Vec::from_iter(lines(&events).map(|it| it.trim_end_matches('\0').replace('\0', " ")))
+        Vec::from_iter(
+            printed(&events).into_iter().map(|it| it.trim_end_matches('\0').replace('\0', " ")),
+        )
     };
     assert_eq!(words(""), ["suspect", ""]);
     assert_eq!(words("args = ['-v']\nenv = { LOG = 'debug' }"), ["suspect -v", "LOG=debug"]);

@@ -10,11 +10,10 @@ mod rust;
 
 use std::collections::BTreeSet;
 use std::fs;
-use std::path::Path;
 
-use wasm653::{Builder, Config, Event, EventKind, Module};
+use wasm653::{Config, Event, EventKind};
 
-use crate::support::built_guest;
+use crate::support::{builder, built_guest};
 
 /// A sampling channel and a queuing channel from the partition to itself.
 const LOOPS: &str = r#"
@@ -39,12 +38,6 @@ fn alone(guest: &str, more: &str) -> Config {
          period = '20ms'\nduration = '15ms'\n{more}"
     );
     Config::from_toml(&text, |_| fs::read(built_guest(guest))).unwrap()
-}
-
-/// A builder with the tests' compile cache, in which a Python image is compiled only once.
-fn builder(config: &Config) -> Builder {
-    let cache = Path::new(env!("CARGO_TARGET_TMPDIR")).join("cache");
-    Module::builder(config).cache(Some(cache)).keep_events(true)
 }
 
 /// The events of some major frames.

@@ -5,17 +5,17 @@ use std::process::ExitCode;
 use std::sync::atomic::Ordering;
 use std::time::{Duration, Instant};
 
-use anyhow::Result;
-use wasm653::output::{
+use crate::output::{
     Background, Console, EventLog, Files, Outputs, Report, Stream, Terminal, Trace,
     closing_summary, count, exact, major_frames,
 };
-use wasm653::{Config, Module, Recorder, Scenario, Stop, Verdict};
+use crate::{Config, Module, Recorder, Scenario, Stop, Verdict};
+use anyhow::Result;
 
-use crate::options::{Clock, Options};
-use crate::progress::Progress;
-use crate::watch::{self, Watch};
-use crate::{FAILED, say, unless_pipe_closed};
+use super::options::{Clock, Options};
+use super::progress::Progress;
+use super::watch::{self, Watch};
+use super::{FAILED, say, unless_pipe_closed};
 
 /// How long a run on the virtual clock lasts when nothing says.
 pub const DEFAULT_FRAMES: u64 = 100;
@@ -78,7 +78,7 @@ pub fn run(
     let builder = options.compile.builder(config, terminal).explain_refusals(options.refusals);
     let mut module = if is_real {
         builder
-            .clock(wasm653::Clock::Real)
+            .clock(crate::Clock::Real)
             .observer(Background::new(outputs, &partitions)?)
             .build()?
     } else {

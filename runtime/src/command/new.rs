@@ -119,7 +119,7 @@ pub fn run(Args { dir, lang }: Args) -> Result<()> {
         recipe.needs,
         shell_word(&dir),
     );
-    crate::print(instructions.as_bytes())
+    super::print(instructions.as_bytes())
 }
 
 fn config(name: &str, Recipe { image, memory, .. }: &Recipe) -> String {

@@ -3,10 +3,10 @@
 use std::path::PathBuf;
 use std::time::Duration;
 
+use crate::output::{Stream, Terminal};
+use crate::{Builder, Config, Module, host};
 use anyhow::{Result, bail};
 use clap::{Args, ValueEnum};
-use wasm653::output::{Stream, Terminal};
-use wasm653::{Builder, Config, Module, host};
 
 /// An image of this many bytes takes long enough to compile that the wait needs a word.
 const LARGE_IMAGE: usize = 200_000;
@@ -55,7 +55,7 @@ pub enum Clock {
 }
 
 fn parse_duration(text: &str) -> Result<Duration, String> {
-    wasm653::parse_duration(text).map_err(|error| format!("{error:#}"))
+    crate::input::units::parse_duration(text).map_err(|error| format!("{error:#}"))
 }
 
 /// How images are compiled.

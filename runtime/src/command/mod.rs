@@ -12,10 +12,10 @@ use std::io::{self, Write};
 use std::path::PathBuf;
 use std::process::ExitCode;
 
+use crate::Config;
+use crate::output::{Files, Stream, Terminal, plain_lines};
 use anyhow::{Context, Result};
 use clap::{CommandFactory, Parser, Subcommand};
-use wasm653::Config;
-use wasm653::output::{Files, Stream, Terminal, plain_lines};
 
 /// The exit status when the module shut down or an expectation failed.
 const FAILED: u8 = 1;
@@ -88,7 +88,8 @@ Examples:
     },
 }
 
-fn main() -> ExitCode {
+/// Runs the command with this process's arguments. Not a stable interface.
+pub fn run_command() -> ExitCode {
     let terminal = Terminal::default();
     let status = execute(Arguments::parse().command, &terminal).unwrap_or_else(|error| {
         say(&terminal, &format!("error: {error:#}"));
@@ -117,7 +118,7 @@ fn execute(command: Command, terminal: &Terminal) -> Result<ExitCode> {
         }
         Command::New(arguments) => new::run(arguments)?,
         Command::Import { xml } => {
-            let import = wasm653::import_xml(xml)?;
+            let import = crate::import::import_xml(xml)?;
             print(import.toml.as_bytes())?;
             for note in &import.notes {
                 say(terminal, &format!("warning: {note}"));

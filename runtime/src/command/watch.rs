@@ -5,10 +5,10 @@ use std::sync::mpsc::{self, RecvTimeoutError, Sender};
 use std::thread::{self, JoinHandle};
 use std::time::{Duration, Instant};
 
+use crate::Stopper;
+use crate::output::Terminal;
 use signal_hook::consts::{SIGINT, SIGTERM};
 use signal_hook::iterator::Signals;
-use wasm653::Stopper;
-use wasm653::output::Terminal;
 
 const REFRESH: Duration = Duration::from_millis(50);
 

@@ -4,9 +4,9 @@ use std::io;
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 use std::time::{Duration, Instant};
 
-use wasm653::{Event, EventKind, Observer, Summary};
+use crate::{Event, EventKind, Observer, Summary};
 
-use crate::run::Limit;
+use super::run::Limit;
 
 /// A run that is over by then needs no status.
 const PATIENCE: Duration = Duration::from_millis(500);

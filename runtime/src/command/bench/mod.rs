@@ -6,10 +6,10 @@ mod table;
 use std::collections::BTreeMap;
 use std::time::{Duration, Instant};
 
+use crate::Module;
+use crate::bench::{self, Runner, Switch, WORKLOADS};
 use anyhow::Result;
 use serde::Serialize;
-use wasm653::Module;
-use wasm653::bench::{self, Runner, Switch, WORKLOADS};
 
 #[derive(clap::Args)]
 pub struct Args {
@@ -157,7 +157,7 @@ fn median(mut samples: Vec<f64>) -> f64 {
 /// From reading the demo's configuration to its first window. The first time fills the cache.
 fn demo_start() -> Result<f64> {
     let start = Instant::now();
-    let mut module = Module::builder(&crate::demo::config()?).build()?;
+    let mut module = Module::builder(&super::demo::config()?).build()?;
     module.run_until(Duration::from_nanos(1))?;
     Ok(start.elapsed().as_nanos() as f64)
 }

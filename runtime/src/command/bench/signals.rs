@@ -2,8 +2,8 @@
 
 use std::time::{Duration, SystemTime};
 
+use crate::bench::{Absence, WINDOW};
 use anyhow::Result;
-use wasm653::bench::{Absence, WINDOW};
 
 /// The one clock that the standard library lets processes share.
 fn now() -> Duration {
@@ -12,7 +12,7 @@ fn now() -> Duration {
 
 /// What each native process does: it watches the clock until `end`, and lists its absences.
 pub fn spin(end: u64) -> Result<String> {
-    _ = wasm653::host::pin_to_cpu(0);
+    _ = crate::host::pin_to_cpu(0);
     let (mut absences, mut last) = (Vec::with_capacity(4096), now());
     while last < Duration::from_nanos(end) {
         let first = now();
@@ -48,7 +48,7 @@ pub fn absences(frames: u64) -> Result<Option<[Vec<Absence>; 2]>> {
     // The switching thread shares the core too, as the scheduling thread of a module does.
     std::thread::scope(|scope| {
         scope.spawn(|| {
-            _ = wasm653::host::pin_to_cpu(0);
+            _ = crate::host::pin_to_cpu(0);
             for window in 0..windows {
                 std::thread::sleep((start + WINDOW * window).saturating_sub(now()));
                 signal(&children[(window as usize + 1) % 2], libc::SIGSTOP);
