@@ -151,12 +151,16 @@ fn check_size(config: &Config, index: usize, image: &Image) -> Result<()> {
     };
     Err(program.place.error(
         format!(
-            "the image {} starts with {}KiB of memory, but partition {} has a budget of {}KiB{less_ports}",
+            "the image {} starts with {}KiB of memory, but partition {} has a budget of \
+             {}KiB{less_ports}",
             program.path,
             kib(image.pages),
             partition.name,
             kib(partition.pages.into()),
         ),
-        format!("set its `memory` to more than \"{}KiB\", with room for its stacks and heap", kib(image.pages + ports)),
+        format!(
+            "set its `memory` to more than \"{}KiB\", with room for its stacks and heap",
+            kib(image.pages + ports)
+        ),
     ))
 }

@@ -113,7 +113,8 @@ pub enum Effect {
 }
 
 impl Module {
-    /// A module on the virtual clock that [keeps its events](Builder::keep_events), as a test wants it.
+    /// A module on the virtual clock that [keeps its events](Builder::keep_events), as a test wants
+    /// it.
     pub fn new(config: &Config) -> Result<Self> {
         Self::builder(config).keep_events(true).build()
     }
@@ -180,7 +181,8 @@ impl Module {
                 real.start()?;
             }
             (None, false) => {
-                let text = "UDP ends work on the real clock only: on the virtual clock no datagram is sent or received";
+                let text = "UDP ends work on the real clock only: on the virtual clock no \
+                            datagram is sent or received";
                 machine.report_in_module(EventKind::Warning { text: text.to_owned() });
             }
             (None, true) => {}
@@ -232,15 +234,16 @@ impl Module {
         self.settle()
     }
 
-    /// Gives the latest message of a sampling channel, or takes the oldest of a queuing channel that
-    /// has no destination.
+    /// Gives the latest message of a sampling channel, or takes the oldest of a queuing channel
+    /// that has no destination.
     pub fn read_port(&mut self, port: &str) -> Result<Option<Vec<u8>>> {
         let index = self.config.find_channel(port)?;
         let channel = &self.config.kernel.channels[index.0];
         ensure!(
             channel.kind == ChannelKind::Sampling
                 || (channel.destinations.is_empty() && !channel.transmits),
-            "reading {port} would take a message from its destination; look at the `Sent` events instead"
+            "reading {port} would take a message from its destination; look at the `Sent` events \
+             instead"
         );
         let message = self.machine_mut().kernel.read_from_outside(index);
         self.settle().map(|()| message)

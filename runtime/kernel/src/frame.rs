@@ -45,7 +45,8 @@ impl Table {
         Self { schedule: schedule.clone(), spans, periodic_starts }
     }
 
-    /// The first periodic start at or after `earliest`, if this schedule's frames repeat from `start`.
+    /// The first periodic start at or after `earliest`, if this schedule's frames repeat from
+    /// `start`.
     fn periodic_start(
         &self,
         partition: PartitionIndex,
@@ -142,7 +143,8 @@ impl MajorFrame {
     }
 
     /// The partition's first periodic start at or after `earliest`. The partition has windows in
-    /// the current schedule. A switch that is already asked for counts, if it has windows there too.
+    /// the current schedule. A switch that is already asked for counts, if it has windows there
+    /// too.
     pub fn periodic_start(&self, partition: PartitionIndex, earliest: Instant) -> Instant {
         let start = self.end - self.schedule().major_frame;
         let current = self.tables[self.current].periodic_start(partition, start, earliest);

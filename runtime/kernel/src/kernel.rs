@@ -104,7 +104,8 @@ impl Kernel {
         self.board.timer.alarm()
     }
 
-    /// A forecast of the alarm that follows [`next_alarm`](Self::next_alarm), if no service is called.
+    /// A forecast of the alarm that follows [`next_alarm`](Self::next_alarm), if no service is
+    /// called.
     pub fn alarm_after_next(&self) -> Instant {
         let next = self.next_alarm();
         let (partition, end) = if next < self.window_end() {
@@ -232,7 +233,8 @@ impl Kernel {
         memory.area.allocate(pages.into(), &mut memory.shared)
     }
 
-    /// Gives the running process pages of its own until it stops, if its partition's budget has them.
+    /// Gives the running process pages of its own until it stops, if its partition's budget has
+    /// them.
     #[must_use]
     pub fn grow_private_memory(&mut self, process: Running, pages: u64) -> bool {
         let partition = &mut self.partitions[process.partition.0];

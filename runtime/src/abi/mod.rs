@@ -109,11 +109,19 @@ pub(crate) fn unknown_import(module: &str, name: &str) -> Flaw {
         service_imports().min_by_key(distance).filter(|it| distance(it).0 <= name.len() / 4);
     let fix = match nearest {
         Some((_, its_name, Abi::C { .. }, _)) if module == "env" && its_name == name => {
-            "declare it by including wasm653's ARINC653.h, which imports it from `arinc653:p1@0.1.0`".to_owned()
+            "declare it by including wasm653's ARINC653.h, which imports it from \
+             `arinc653:p1@0.1.0`"
+                .to_owned()
         }
-        Some((its_module, its_name, ..)) => format!("did you mean `{its_name}` from `{its_module}`?"),
-        None if module == "env" => "the linker found no definition of it: add its source, and do not allow undefined symbols".to_owned(),
-        None if module.starts_with("wasi") => "build it for wasm32-wasip1, without threads, or as a component".to_owned(),
+        Some((its_module, its_name, ..)) => {
+            format!("did you mean `{its_name}` from `{its_module}`?")
+        }
+        None if module == "env" => "the linker found no definition of it: add its source, and do \
+                                    not allow undefined symbols"
+            .to_owned(),
+        None if module.starts_with("wasi") => {
+            "build it for wasm32-wasip1, without threads, or as a component".to_owned()
+        }
         None => "a partition may import the APEX services and WASI, and nothing else".to_owned(),
     };
     Flaw::new(format!("imports `{name}` from `{module}`, which wasm653 does not provide"), fix)

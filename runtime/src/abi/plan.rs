@@ -155,8 +155,8 @@ impl Plan {
         Ok(())
     }
 
-    /// Writes the outputs. Gives the gate's value: the function's result, or else the code, which is
-    /// the shim's to write, and above it the length of the parcel.
+    /// Writes the outputs. Gives the gate's value: the function's result, or else the code, which
+    /// is the shim's to write, and above it the length of the parcel.
     #[inline]
     pub fn write(
         &self,

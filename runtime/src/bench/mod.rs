@@ -173,7 +173,8 @@ pub fn memory_of_an_idle_process() -> Result<Option<u64>> {
         .map(|(before, after)| after.saturating_sub(before) * 1024 / (32 * 128)))
 }
 
-/// What one of two spinning programs saw of its time away: its last time before, and its first after.
+/// What one of two spinning programs saw of its time away: its last time before, and its first
+/// after.
 pub type Absence = (Duration, Duration);
 
 /// Runs two spinning partitions on the real clock, and gives what each saw.

@@ -41,8 +41,10 @@ impl Layout {
             let next = (index + 1) % self.partitions;
             write!(
                 toml,
-                "[[partition]]\nname = 'p{index}'\nimage = 'guest.wat'\nperiod = '{frame}ns'\nduration = '{window}ns'\n\
-                 [[channel]]\nkind = 'sampling'\nmax_message_size = 64\nsource = 'p{index}.out'\ndestinations = ['p{next}.in']\n"
+                "[[partition]]\nname = 'p{index}'\nimage = 'guest.wat'\n\
+                 period = '{frame}ns'\nduration = '{window}ns'\n\
+                 [[channel]]\nkind = 'sampling'\nmax_message_size = 64\n\
+                 source = 'p{index}.out'\ndestinations = ['p{next}.in']\n"
             )?;
         }
         let spawn = |entry: i32, period: i128| {

@@ -12,10 +12,11 @@ use std::io::{self, Write};
 use std::path::PathBuf;
 use std::process::ExitCode;
 
-use crate::Config;
-use crate::output::{Files, Stream, Terminal, plain_lines};
 use anyhow::{Context, Result};
 use clap::{CommandFactory, Parser, Subcommand};
+
+use crate::Config;
+use crate::output::{Files, Stream, Terminal, plain_lines};
 
 /// The exit status when the module shut down or an expectation failed.
 const FAILED: u8 = 1;

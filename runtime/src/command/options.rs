@@ -3,10 +3,11 @@
 use std::path::PathBuf;
 use std::time::Duration;
 
-use crate::output::{Stream, Terminal};
-use crate::{Builder, Config, Module, host};
 use anyhow::{Result, bail};
 use clap::{Args, ValueEnum};
+
+use crate::output::{Stream, Terminal};
+use crate::{Builder, Config, Module, host};
 
 /// An image of this many bytes takes long enough to compile that the wait needs a word.
 const LARGE_IMAGE: usize = 200_000;

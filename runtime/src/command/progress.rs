@@ -4,9 +4,8 @@ use std::io;
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 use std::time::{Duration, Instant};
 
-use crate::{Event, EventKind, Observer, Summary};
-
 use super::run::Limit;
+use crate::{Event, EventKind, Observer, Summary};
 
 /// A run that is over by then needs no status.
 const PATIENCE: Duration = Duration::from_millis(500);

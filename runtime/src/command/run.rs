@@ -5,17 +5,17 @@ use std::process::ExitCode;
 use std::sync::atomic::Ordering;
 use std::time::{Duration, Instant};
 
-use crate::output::{
-    Background, Console, EventLog, Files, Outputs, Report, Stream, Terminal, Trace,
-    closing_summary, count, exact, major_frames,
-};
-use crate::{Config, Module, Recorder, Scenario, Stop, Verdict};
 use anyhow::Result;
 
 use super::options::{Clock, Options};
 use super::progress::Progress;
 use super::watch::{self, Watch};
 use super::{FAILED, say, unless_pipe_closed};
+use crate::output::{
+    Background, Console, EventLog, Files, Outputs, Report, Stream, Terminal, Trace,
+    closing_summary, count, exact, major_frames,
+};
+use crate::{Config, Module, Recorder, Scenario, Stop, Verdict};
 
 /// How long a run on the virtual clock lasts when nothing says.
 pub const DEFAULT_FRAMES: u64 = 100;

@@ -22,8 +22,8 @@ pub(super) fn address(text: &str) -> Option<Result<SocketAddr, Mistake>> {
     Some(address.ok_or_else(|| {
         Mistake::new(
             format!("{text:?} is not a UDP address with a port from 1 to 65535"),
-            "write \"udp://127.0.0.1:5000\", \"udp://[::1]:5000\" or \"udp://:5000\"; \
-             the only host name is localhost",
+            "write \"udp://127.0.0.1:5000\", \"udp://[::1]:5000\" or \"udp://:5000\"; the only \
+             host name is localhost",
         )
     }))
 }

@@ -152,7 +152,8 @@ fn store<T: Send + 'static>(engine: &Engine, kind: T, is_virtual: bool) -> Resul
         store.set_fuel(u64::MAX)?;
         store.fuel_async_yield_interval(Some(1))?;
         // A suspended store cannot be reached from outside, but this hook also fires round the call
-        // that suspends it. So it charges fuel on the way out, and sets the next stop on the way in.
+        // that suspends it. So it charges fuel on the way out, and sets the next stop on the way
+        // in.
         store.call_hook(|mut store, hook| match hook {
             CallHook::CallingHost | CallHook::ReturningFromWasm => {
                 let fuel = store.get_fuel()?;
@@ -192,7 +193,8 @@ impl ResourceLimiter for Limiter {
             && with_machine(|machine| machine.kernel.grow_private_memory(machine.process, pages));
         if !fits && current == 0 {
             let cause = format!(
-                "its own memory of {}KiB does not fit what is left of the partition's; raise its `memory`",
+                "its own memory of {}KiB does not fit what is left of the partition's; raise its \
+                 `memory`",
                 desired >> 10
             );
             return Err(Abort::from(Fault::new(ErrorCode::MemoryViolation, cause)).into());

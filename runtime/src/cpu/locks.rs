@@ -17,7 +17,8 @@ impl Partition {
         Some(Slot::at(token.checked_sub(1)? as usize))
     }
 
-    /// How long a holder may run in a waiter's place. A slow processor needs longer for the same work.
+    /// How long a holder may run in a waiter's place. A slow processor needs longer for the same
+    /// work.
     pub(super) fn patience(&self, lock: Lock) -> Duration {
         Duration::from_nanos(lock.patience().as_nanos().saturating_mul(self.pace.slowness()))
     }
@@ -100,7 +101,8 @@ impl Machine {
         }
         if is_stuck {
             let text = format!(
-                "another process has been inside the allocator or stdio for {}, so this one goes in too",
+                "another process has been inside the allocator or stdio for {}, so this one goes \
+                 in too",
                 state.patience(lock)
             );
             self.report(EventKind::Warning { text });

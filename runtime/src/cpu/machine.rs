@@ -152,7 +152,8 @@ impl Machine {
         self.standing_in.is_none() && self.has_time()
     }
 
-    /// Charges for a service, and sees what it means for the caller. Finishing a wait is not a new call.
+    /// Charges for a service, and sees what it means for the caller. Finishing a wait is not a new
+    /// call.
     #[inline]
     pub fn end_service(&mut self, is_new: bool, bytes: usize) {
         self.must_yield = self.kernel.running() != Some(self.process);

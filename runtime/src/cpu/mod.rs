@@ -1,4 +1,5 @@
-//! The processor: it runs the process that the kernel chooses, and tells the kernel how time passes.
+//! The processor: it runs the process that the kernel chooses, and tells the kernel how time
+//! passes.
 //!
 //! Each process is a wasmtime store whose one call is a future. The [`run`] loop polls those
 //! futures itself, and a fuel or epoch check is what makes one return to it.

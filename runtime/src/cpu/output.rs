@@ -58,8 +58,8 @@ impl Machine {
     }
 }
 
-/// Rust's standard library prints a panic as `thread 'main' panicked at FILE:LINE:COLUMN:`, then the
-/// message, then a note. The trap that follows says nothing, so the message is kept for it.
+/// Rust's standard library prints a panic as `thread 'main' panicked at FILE:LINE:COLUMN:`, then
+/// the message, then a note. The trap that follows says nothing, so the message is kept for it.
 fn follow_panic(panic: &mut Option<String>, line: &str) {
     let is_note = ["note: ", "stack backtrace:", "thread panicked while", "thread caused"]
         .iter()

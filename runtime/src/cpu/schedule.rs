@@ -77,7 +77,8 @@ impl Machine {
         self.orders = orders;
     }
 
-    /// Takes what a partition ran past its last window out of this one. Gives `false` if time passed.
+    /// Takes what a partition ran past its last window out of this one. Gives `false` if time
+    /// passed.
     #[inline]
     fn pay_debt(&mut self) -> bool {
         let Some(partition) = self.kernel.current_partition() else { return true };
@@ -134,7 +135,8 @@ impl Machine {
         }
     }
 
-    /// Gives the context to poll for the running process, or `None` after doing something else for it.
+    /// Gives the context to poll for the running process, or `None` after doing something else for
+    /// it.
     #[inline]
     fn dispatch(&mut self, process: Running) -> Option<Context> {
         (self.process, self.standing_in, self.must_yield) = (process, None, false);

@@ -107,8 +107,9 @@ impl Machine {
             && state.core().is_some_and(|code| code.shape.is_stripped)
             && !std::mem::replace(&mut state.was_warned, true)
         {
-            let text = "its image has no function names, so printing is not protected from preemption, and the heap \
-                        only as far as it could be recognised; keep the name section when you build it";
+            let text = "its image has no function names, so printing is not protected from \
+                        preemption, and the heap only as far as it could be recognised; keep the \
+                        name section when you build it";
             self.report_in(partition, None, EventKind::Warning { text: text.to_owned() });
         }
     }

@@ -20,9 +20,9 @@ fn check(result: libc::c_int) -> io::Result<()> {
 }
 
 extern "C" fn on_signal(_: libc::c_int, information: *mut libc::siginfo_t, _: *mut libc::c_void) {
-    // SAFETY: the kernel passes a valid `siginfo_t`. Only a timer of this process gives SI_TIMER, and
-    // this signal's timers carry a live `Engine`: a timer is deleted before its engine is dropped,
-    // on the thread that its signals go to. Bumping the epoch is one atomic addition.
+    // SAFETY: the kernel passes a valid `siginfo_t`. Only a timer of this process gives SI_TIMER,
+    // and this signal's timers carry a live `Engine`: a timer is deleted before its engine is
+    // dropped, on the thread that its signals go to. Bumping the epoch is one atomic addition.
     unsafe {
         if (*information).si_code == libc::SI_TIMER {
             (*(*information).si_value().sival_ptr.cast::<Engine>()).increment_epoch();

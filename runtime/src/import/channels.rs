@@ -36,7 +36,10 @@ pub(super) fn connect<'a>(
                 ));
             }
             _ => {
-                at.note("a channel that does not join two partitions is left out, and its ports have no channel");
+                at.note(
+                    "a channel that does not join two partitions is left out, and its ports have \
+                     no channel",
+                );
                 continue;
             }
         };
@@ -62,7 +65,10 @@ pub(super) fn connect<'a>(
             let port = &mut partition.ports[port];
             port.connected = true;
             if port.shape != channel.shape {
-                port.at.note("this port is smaller than another end of its channel, so its partition accepts `smaller_ports`");
+                port.at.note(
+                    "this port is smaller than another end of its channel, so its partition \
+                     accepts `smaller_ports`",
+                );
                 port.shape = channel.shape;
                 partition.smaller_ports = true;
             }
@@ -105,7 +111,10 @@ fn ends<'a>(
     let mut ends = Vec::new();
     for parent in channel.children(&side.to_string()) {
         for outside in parent.children("Pseudo_Partition") {
-            outside.note("a <Pseudo_Partition> is left out; an end such as \"udp://:5000\" can stand in for it");
+            outside.note(
+                "a <Pseudo_Partition> is left out; an end such as \"udp://:5000\" can stand in \
+                 for it",
+            );
             outside.dismiss();
         }
         for at in parent.children("Standard_Partition") {

@@ -87,7 +87,8 @@ fn onto_one_core(schedule: &mut Schedule<'_>, partitions: &[Partition<'_>]) {
         let before = kept.range(..window.end()).next_back();
         if before.is_some_and(|(_, (end, other))| *end > window.offset && *other != core) {
             at.note(format!(
-                "there is one core, so a window of {:?} on core {core} that overlaps another core's is left out",
+                "there is one core, so a window of {:?} on core {core} that overlaps another \
+                 core's is left out",
                 partitions[window.partition.0].name
             ));
             shorn.insert(window.partition.0);
@@ -129,7 +130,8 @@ fn settle_periodic_starts(schedule: &mut Schedule<'_>, partitions: &[Partition<'
         } else if periodic_start.take().is_some() {
             let name = &partitions[window.partition.0].name;
             at.note(format!(
-                "no window of {name:?} is a periodic start, so the first in each period becomes one"
+                "no window of {name:?} is a periodic start, so the first in each period becomes \
+                 one"
             ));
         }
     }

@@ -42,8 +42,8 @@ pub fn import_xml(path: impl AsRef<Path>) -> Result<Imported> {
     } else {
         return Err(root.error(
             format!("<{}> is not the root of a schema that wasm653 imports", root.name()),
-            "it reads <ARINC_653_Module>, and the 2015 <MODULE> with a <PartitionDefinition> in each \
-             partition; export the module in one of those",
+            "it reads <ARINC_653_Module>, and the 2015 <MODULE> with a <PartitionDefinition> in \
+             each partition; export the module in one of those",
         ));
     };
     if module.partitions.is_empty() {

@@ -80,7 +80,10 @@ fn major_frame(module: &Module<'_>, at: Element<'_>, slots: &[Slot<'_>]) -> Resu
                 "correct the periods, which are in nanoseconds and above 0",
             )
         })?;
-    at.note(format!("the major frame is taken to be {frame}, the shortest that holds the windows and whole periods"));
+    at.note(format!(
+        "the major frame is taken to be {frame}, the shortest that holds the windows and whole \
+         periods"
+    ));
     Ok(frame)
 }
 

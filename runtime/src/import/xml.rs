@@ -82,7 +82,8 @@ impl<'a> File<'a> {
             |at: usize, problem: &dyn Display, fix| source.place(at..at).error(problem, fix);
         if let Some(at) = first_excess(text) {
             let problem = format!(
-                "this element is more than {MAX_DEPTH} deep or has more than {MAX_ATTRIBUTES} attributes"
+                "this element is more than {MAX_DEPTH} deep or has more than {MAX_ATTRIBUTES} \
+                 attributes"
             );
             return Err(error(at, &problem, "no ARINC 653 configuration does: check the file"));
         }

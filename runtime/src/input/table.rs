@@ -170,7 +170,8 @@ impl<'a> Value<'a> {
         self.value.get_ref().is_table()
     }
 
-    /// The entries of a table with keys of the user's choice, and their keys' places, in file order.
+    /// The entries of a table with keys of the user's choice, and their keys' places, in file
+    /// order.
     pub(crate) fn entries(self) -> Result<Vec<(Place, Self)>> {
         let mut entries: Vec<_> = self.as_table()?.iter().collect();
         entries.sort_by_key(|(key, _)| key.span().start);

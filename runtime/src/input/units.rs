@@ -37,7 +37,8 @@ pub(crate) const SIZE: Quantity = Quantity {
     what: "size",
     smallest: "bytes",
     units: &[("", 1), ("B", 1), ("KiB", 1 << 10), ("MiB", 1 << 20), ("GiB", 1 << 30)],
-    advice: "write a number of bytes, or a size such as \"4MiB\"; the units are B, KiB, MiB and GiB",
+    advice: "write a number of bytes, or a size such as \"4MiB\"; the units are B, KiB, MiB and \
+             GiB",
 };
 
 pub(crate) const FREQUENCY: Quantity = Quantity {

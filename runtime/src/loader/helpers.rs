@@ -218,8 +218,8 @@ impl<'a, 'b> Body<'a, 'b> {
             .end();
     }
 
-    /// The return code is written only when the process goes on, so that it is the caller's own even
-    /// if processes share the variable.
+    /// The return code is written only when the process goes on, so that it is the caller's own
+    /// even if processes share the variable.
     fn write_code(&mut self, plan: &Plan) {
         let Some(cell) = plan.code else { return };
         let (value, code) = (self.value, self.spare);
@@ -260,7 +260,8 @@ impl<'a, 'b> Body<'a, 'b> {
         let (to, from, length, chunk) = (0, 1, 2, CHUNK as i32);
         let has_source = !matches!(operation, Helper::Fill(_));
         let mut sink = self.sink();
-        // An operation that is out of bounds must trap before it writes: try an empty one at its end.
+        // An operation that is out of bounds must trap before it writes: try an empty one at its
+        // end.
         for (local, is_address) in [(to, true), (from, has_source)] {
             sink.local_get(local);
             if is_address {
@@ -395,7 +396,8 @@ impl<'a, 'b> Body<'a, 'b> {
             .i32_eq()
             .if_(BlockType::Empty);
         self.initialise()?;
-        // With shared memory the start function is what fills the memory, so it comes before any stack.
+        // With shared memory the start function is what fills the memory, so it comes before any
+        // stack.
         let (start, rest) = shape.main.split_at(usize::from(survey.start.is_some()));
         let own_stacks = matches!(shape.stack_kind(), Some(StackKind::Own(_)));
         let (early, late) = if own_stacks { (start, rest) } else { (&[][..], &shape.main[..]) };

@@ -25,8 +25,8 @@ pub(super) fn resolve(
             let (found, expected) = (show(found), show(&expected));
             return Err(Flaw::new(
                 format!(
-                    "imports `{name}` from `{module}` with the signature {found}, \
-                     but it is {expected}"
+                    "imports `{name}` from `{module}` with the signature {found}, but it is \
+                     {expected}"
                 ),
                 "build it against wasm653's own bindings; ids are 64 bits wide everywhere but in \
                  `arinc653`",

@@ -62,7 +62,8 @@ impl Flaw {
     fn uncompilable(error: wasmtime::Error) -> Self {
         Self::new(
             format!("is valid, but cannot be compiled after the rewrite: {error:#}"),
-            "if a function is at one of wasm's limits, split it; otherwise this is a bug in wasm653",
+            "if a function is at one of wasm's limits, split it; otherwise this is a bug in \
+             wasm653",
         )
     }
 

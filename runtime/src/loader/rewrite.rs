@@ -126,7 +126,8 @@ impl<'a> Rewriter<'a> {
         }
     }
 
-    /// Writes the shims with their types, the image's own functions, and every helper that is needed.
+    /// Writes the shims with their types, the image's own functions, and every helper that is
+    /// needed.
     fn code(&mut self, shims: Vec<(u32, Function)>) -> Result<Code, Flaw> {
         let (mut functions, mut bodies, mut offsets) =
             (FunctionSection::new(), CodeSection::new(), Vec::<Offsets>::new());

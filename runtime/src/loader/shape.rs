@@ -88,7 +88,8 @@ impl Shape {
         let thread_locals =
             thread_locals(survey).filter(|_| pointer.is_some() && allocate_stack.is_none());
 
-        // An image that brings its own stacks was built for hosts where every global is per process.
+        // An image that brings its own stacks was built for hosts where every global is per
+        // process.
         let is_shared = |index: u32| {
             let ty = survey.globals[index as usize].ty;
             let per_process = (Some(index) == pointer && !is_assemblyscript)

@@ -46,7 +46,8 @@ struct Lane {
 struct Shared {
     /// Every event with a lower sequence number is in its ring.
     published: AtomicU64,
-    /// Set at the end: the events that found no room, and the summary. `None` if the run never ends.
+    /// Set at the end: the events that found no room, and the summary. `None` if the run never
+    /// ends.
     end: OnceLock<Option<(Vec<Event>, Summary)>>,
 }
 

@@ -12,7 +12,6 @@ use std::path::Path;
 use std::time::Duration;
 
 use anyhow::Result;
-
 pub use recorder::Recorder;
 pub use run::Verdict;
 

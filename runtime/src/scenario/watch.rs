@@ -1,4 +1,5 @@
-//! Judges one expectation from the event stream, keeping only the few events that explain a failure.
+//! Judges one expectation from the event stream, keeping only the few events that explain a
+//! failure.
 
 use std::collections::VecDeque;
 use std::time::Duration;

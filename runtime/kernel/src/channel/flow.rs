@@ -8,7 +8,8 @@ use crate::partition::Object;
 use crate::{Happening, Kernel, PortDirection, ReturnCode, Slot};
 
 impl Kernel {
-    /// Gives a channel a message for which it has room, from a process at its source or from outside.
+    /// Gives a channel a message for which it has room, from a process at its source or from
+    /// outside.
     #[inline]
     pub(crate) fn send(&mut self, index: ChannelIndex, sender: Option<Slot>, message: &[u8]) {
         let now = self.now();
@@ -115,7 +116,8 @@ impl Kernel {
         true
     }
 
-    /// Empties and forgets the ports that a partition has created, and gives their queuing channels.
+    /// Empties and forgets the ports that a partition has created, and gives their queuing
+    /// channels.
     pub(crate) fn close_ports(&mut self, partition: PartitionIndex) -> Vec<ChannelIndex> {
         let (now, reason) = (self.now(), "its partition restarted or stopped");
         let objects = &self.partitions[partition.0].objects;

@@ -137,7 +137,8 @@ impl Memory {
         }
     }
 
-    /// Whether new pages would continue the spare room, as they do until the guest grows its memory.
+    /// Whether new pages would continue the spare room, as they do until the guest grows its
+    /// memory.
     fn spare_is_last(&self) -> bool {
         u64::from(self.spare.end) == self.shared.bytes()
     }

@@ -30,7 +30,8 @@ impl Call<'_> {
         Ok(id)
     }
 
-    /// DISPLAY_BLACKBOARD. Each waiter gets its copy now, since the board may be cleared before it runs.
+    /// DISPLAY_BLACKBOARD. Each waiter gets its copy now, since the board may be cleared before it
+    /// runs.
     pub fn display_blackboard(&mut self, id: BlackboardId, message: Message<'_>) -> Outcome {
         let (index, blackboard) = self.object(id)?;
         let bytes = self.fitting(message, blackboard.ring.slot_size())?;

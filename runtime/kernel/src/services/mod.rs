@@ -155,7 +155,8 @@ impl Call<'_> {
             ReturnCode::InvalidConfig => refuse!(
                 self,
                 InvalidConfig,
-                "the message is delivered, but a full queue dropped some before it, or it was cut to the port's size"
+                "the message is delivered, but a full queue dropped some before it, or it was cut \
+                 to the port's size"
             ),
             _ => refuse!(self, TimedOut, "the time-out expired"),
         }

@@ -104,7 +104,8 @@ impl Call<'_> {
             refuse!(
                 self,
                 InvalidConfig,
-                "the partition has reached its limit of {limit}; raise `{key}` in [partition.limits]"
+                "the partition has reached its limit of {limit}; raise `{key}` in \
+                 [partition.limits]"
             );
         }
         self.room_for(demand)
@@ -117,7 +118,8 @@ impl Call<'_> {
             refuse!(
                 self,
                 InvalidConfig,
-                "it does not fit the {free}KiB that are left of the partition's {budget}KiB; raise its `memory`"
+                "it does not fit the {free}KiB that are left of the partition's {budget}KiB; \
+                 raise its `memory`"
             );
         }
         Ok(())

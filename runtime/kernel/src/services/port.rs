@@ -77,8 +77,8 @@ impl Call<'_> {
             Ok(1..) if (asked as usize) < configured => refuse!(
                 self,
                 InvalidConfig,
-                "{asked} is less than the configured {key} of {configured}; make them equal, or set \
-                 smaller_ports = true in [partition.accept]"
+                "{asked} is less than the configured {key} of {configured}; make them equal, or \
+                 set smaller_ports = true in [partition.accept]"
             ),
             _ => {
                 refuse!(self, InvalidConfig, "{asked} is not the configured {key} of {configured}")

@@ -88,8 +88,8 @@ impl Call<'_> {
             (Some(Duration::ZERO), ZeroPeriod::Refuse) => refuse!(
                 self,
                 InvalidParam,
-                "period 0 is not allowed; use INFINITE_TIME_VALUE, or set zero_period = \"aperiodic\" or \
-                 \"partition_period\" in [partition.accept]"
+                "period 0 is not allowed; use INFINITE_TIME_VALUE, or set zero_period = \
+                 \"aperiodic\" or \"partition_period\" in [partition.accept]"
             ),
             (Some(finite), _) => {
                 self.after(period)?;
@@ -97,7 +97,8 @@ impl Call<'_> {
                     refuse!(
                         self,
                         InvalidConfig,
-                        "period {period} is not a multiple of the partition's period {partition_period}"
+                        "period {period} is not a multiple of the partition's period \
+                         {partition_period}"
                     );
                 }
                 Ok(Some(finite))
@@ -116,8 +117,8 @@ impl Call<'_> {
             (Some(Duration::ZERO), _) => refuse!(
                 self,
                 InvalidParam,
-                "time capacity 0 is not allowed; use INFINITE_TIME_VALUE, or set zero_time_capacity = true in \
-                 [partition.accept]"
+                "time capacity 0 is not allowed; use INFINITE_TIME_VALUE, or set \
+                 zero_time_capacity = true in [partition.accept]"
             ),
             (Some(capacity), Some(period)) if capacity > period => {
                 refuse!(
@@ -207,7 +208,10 @@ impl Call<'_> {
             Slot::HANDLER => self.kernel.end_handler(self.partition),
             Slot::MAIN => {
                 scheduler.stop(caller);
-                scheduler.warn("main returned without calling SET_PARTITION_MODE(NORMAL), so no process will run");
+                scheduler.warn(
+                    "main returned without calling SET_PARTITION_MODE(NORMAL), so no process will \
+                     run",
+                );
             }
             _ => scheduler.stop(caller),
         }

@@ -6,10 +6,11 @@ mod table;
 use std::collections::BTreeMap;
 use std::time::{Duration, Instant};
 
-use crate::Module;
-use crate::bench::{self, Runner, Switch, WORKLOADS};
 use anyhow::Result;
 use serde::Serialize;
+
+use crate::Module;
+use crate::bench::{self, Runner, Switch, WORKLOADS};
 
 #[derive(clap::Args)]
 pub struct Args {

@@ -2,8 +2,9 @@
 
 use std::time::{Duration, SystemTime};
 
-use crate::bench::{Absence, WINDOW};
 use anyhow::Result;
+
+use crate::bench::{Absence, WINDOW};
 
 /// The one clock that the standard library lets processes share.
 fn now() -> Duration {

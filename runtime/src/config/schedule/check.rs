@@ -95,8 +95,8 @@ impl Request<'_> {
         if let Some((_, at)) = self.period.filter(|_| !major_frame.is_multiple_of(period)) {
             return Err(at.error(
                 format!(
-                    "the major frame of schedule {schedule:?}, {major_frame}, is not a multiple of \
-                     the period of {name:?}, {period}"
+                    "the major frame of schedule {schedule:?}, {major_frame}, is not a multiple \
+                     of the period of {name:?}, {period}"
                 ),
                 "change one of them, or give it another period in the schedule's `partitions`",
             ));
@@ -128,10 +128,15 @@ fn mark_periodic_starts(own: &mut [&mut Slot], period: Duration, name: &str) -> 
         }
     }
     match own.first() {
-        Some(first) if !own.iter().any(|slot| slot.window.periodic_start) => Err(first.place.error(
-            format!("no window of {name:?} is a periodic start, so its periodic processes could never begin"),
-            "set periodic_start = true on one, or leave the key out",
-        )),
+        Some(first) if !own.iter().any(|slot| slot.window.periodic_start) => {
+            Err(first.place.error(
+                format!(
+                    "no window of {name:?} is a periodic start, so its periodic processes could \
+                     never begin"
+                ),
+                "set periodic_start = true on one, or leave the key out",
+            ))
+        }
         _ => Ok(()),
     }
 }

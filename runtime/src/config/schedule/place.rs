@@ -68,8 +68,12 @@ impl Draft<'_> {
             let (at, short, long) = (entries[long], &demands[short], &demands[long]);
             at.error(
                 format!(
-                    "`order` needs harmonic periods, but {} of {:?} is not a multiple of {} of {:?}",
-                    long.period, name(long), short.period, name(short)
+                    "`order` needs harmonic periods, but {} of {:?} is not a multiple of {} of \
+                     {:?}",
+                    long.period,
+                    name(long),
+                    short.period,
+                    name(short)
                 ),
                 "change a period, list `windows`, or leave `order` out to have them laid out",
             )
