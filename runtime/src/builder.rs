@@ -125,9 +125,8 @@ impl<'a> Builder<'a> {
         let image = Loader { engine, cache: self.cache.as_deref() }
             .load(&program.bytes, &mut || (self.on_compile)(name, program.bytes.len()))
             .map_err(|flaw| {
-                program
-                    .place
-                    .error(format!("the image {} {}", program.path, flaw.problem), flaw.fix)
+                let image = format!("the image {} of partition {name}", program.path);
+                program.place.error(format!("{image} {}", flaw.problem), flaw.fix)
             })?;
         if self.clock == Clock::Real {
             image.source_map.prepare();

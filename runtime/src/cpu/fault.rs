@@ -81,7 +81,13 @@ fn ending(error: &wasmtime::Error, panic: Option<String>) -> Ending {
             ErrorCode::MemoryViolation,
             format!("passed WASI a bad address: {}", error.root_cause()),
         ),
-        (None, _) => (ErrorCode::IllegalRequest, error.root_cause().to_string()),
+        (None, _) => {
+            // Wasmtime has only words for a component's bad address.
+            let cause = error.root_cause().to_string();
+            let is_address =
+                ["out of bounds", "beyond end", "not aligned"].iter().any(|it| cause.contains(it));
+            (if is_address { ErrorCode::MemoryViolation } else { ErrorCode::IllegalRequest }, cause)
+        }
     };
     Ending::Fault(Fault::new(code, cause))
 }

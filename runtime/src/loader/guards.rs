@@ -89,6 +89,9 @@ fn lock_by_name(name: &str) -> Option<Lock> {
             && (method.starts_with("write") || method.starts_with("flush")))
         || (has("Adapter<") && method == "write_str")
         || (name.starts_with("heap.") && has("Allocator"))
+        // AssemblyScript spells a float in a static buffer.
+        || name.starts_with("~lib/util/number/dtoa")
+        || (name.starts_with("~lib/number/F") && has("#toString"))
         || (name.starts_with("~lib/rt/")
             && has("/__")
             && !has("/__visit")

@@ -13,6 +13,18 @@ use super::{Flaw, page};
 /// not running.
 const PARKING_SIZE: u32 = 8 << 10;
 
+/// How the names begin of the globals in which AssemblyScript's library passes values from one
+/// function to the next.
+const SCRIPT_SCRATCH: &[&str] = &[
+    "~argumentsLength",
+    "~lib/date/_",
+    "~lib/math/rempio2",
+    "~lib/math/res128_hi",
+    "~lib/util/math/log_tail",
+    "~lib/util/number/_",
+    "~lib/util/string/__fixmulShift",
+];
+
 #[derive(Debug)]
 pub(crate) struct Shape {
     /// What main calls, in order.
@@ -92,7 +104,9 @@ impl Shape {
         // process.
         let is_shared = |index: u32| {
             let ty = survey.globals[index as usize].ty;
+            let name = survey.global_names.get(&index).unwrap_or(&"");
             let per_process = (Some(index) == pointer && !is_assemblyscript)
+                || SCRIPT_SCRATCH.iter().any(|it| name.starts_with(it))
                 || thread_locals.is_some_and(|it| it.0 == index);
             ty.mutable
                 && !ty.content_type.is_reference_type()

@@ -3,7 +3,7 @@
 //! The language has no way to point at a local, and static memory would be shared by processes that
 //! preempt each other. So each call passes its records and outputs in a buffer of its own.
 
-use wasm653_apex_wit::{Field, Function, Interface, Outcome, Shape, Type, standard_name};
+use wasm653_apex_wit::{Field, Function, Outcome, Shape, Type, standard_name};
 
 use super::{
     C_ABI, camel_case, comment, constants, groups, in_place, is_service, named, parameters,

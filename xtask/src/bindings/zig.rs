@@ -1,6 +1,6 @@
 //! `apex.zig`: the services as Zig functions with slices and error unions.
 
-use wasm653_apex_wit::{Field, Function, Interface, Outcome, Shape, Type, standard_name};
+use wasm653_apex_wit::{Field, Function, Outcome, Shape, Type, standard_name};
 
 use super::{
     C_ABI, Parameter, camel_case, comment, constants, groups, in_place, is_service, named,

@@ -18,7 +18,9 @@ function build(name: string, length: i32): Link | null {
   for (let i = 0; i < length; i++) {
     const values = new Array<i32>();
     for (let j = 0; j < 12; j++) values.push(i * j);
-    list = new Link(`${name}-${i}-`.repeat(3).toUpperCase(), values, list);
+    const label = name + "-" + i.toString() + "-";
+    list = new Link(label.repeat(3).toUpperCase(), values, list);
+    assert((f64(i) + 0.25).toString() == i.toString() + ".25");
   }
   return list;
 }
@@ -31,6 +33,7 @@ function verify(list: Link | null, name: string, length: i32): void {
     length--;
     assert(link.label.toLowerCase().split("-").slice(4).join("") == name + length.toString());
     assert(link.values.reduce((sum, value) => sum + value, 0) == length * 66);
+    assert((f64(length) + 0.5).toString() == length.toString() + ".5");
     counts.set(link.label, length);
     assert(counts.get(link.label) == length);
   }

@@ -31,7 +31,9 @@ fn check_prints_the_schedule_and_runs_nothing() {
 
 #[test]
 fn check_refuses_an_unknown_import_and_quotes_it_as_text() {
-    let project = Project::new(&[r#"(module (import "env" "radar\1b[2J" (func)))"#.into()]);
+    let project = Project::new(&[
+        r#"(module (import "env" "radar\1b[2J" (func)) (func (export "_start")))"#.into(),
+    ]);
     let ran = support::run(&mut project.command("check m.toml"));
     assert_eq!(ran.status, Some(2));
     assert_has(&ran.stderr, "radar");

@@ -46,20 +46,37 @@ fn fold(ty: ValType) -> String {
     format!(" {bits} local.get $hash i64.const 1099511628211 i64.mul i64.add local.set $hash\n")
 }
 
+fn constant(ty: ValType, number: u32) -> String {
+    match ty {
+        ValType::V128 => format!("v128.const i64x2 {number} 7 "),
+        ValType::Ref(ty) => {
+            format!("ref.null {} ", if ty.is_extern_ref() { "extern" } else { "func" })
+        }
+        ty => format!("{ty}.const {} ", number * 8),
+    }
+}
+
+/// Makes each function return where it would run `unreachable`, as most do to end an endless loop.
+fn return_early(text: &str, types: &Types) -> String {
+    let (types, mut function) = (types.as_ref(), 0);
+    let edit = |line: &str| {
+        if let Some(rest) = line.strip_prefix("  (func (;") {
+            function = rest.split_once(';').unwrap().0.parse().unwrap();
+        } else if line.trim() == "unreachable" {
+            let results = types[types.core_function_at(function)].unwrap_func().results();
+            return results.iter().map(|&ty| constant(ty, 1)).collect::<String>() + "return\n";
+        }
+        format!("{line}\n")
+    };
+    text.lines().map(edit).collect()
+}
+
 /// Instructions that call every function, and then hash their results, the globals and the memory.
 fn exercise(types: &Types) -> String {
     let (types, mut text) = (types.as_ref(), String::new());
     for function in 0..types.function_count() {
         let ty = types[types.core_function_at(function)].unwrap_func();
-        for (parameter, number) in ty.params().iter().zip(function..) {
-            text += &match parameter {
-                ValType::V128 => format!("v128.const i64x2 {number} 7 "),
-                ValType::Ref(ty) => {
-                    format!("ref.null {} ", if ty.is_extern_ref() { "extern" } else { "func" })
-                }
-                ty => format!("{ty}.const {} ", number * 8),
-            };
-        }
+        text.extend(ty.params().iter().zip(function..).map(|(&ty, number)| constant(ty, number)));
         text += &format!("call {function}\n");
         text.extend(ty.results().iter().rev().map(|&ty| fold(ty)));
     }
@@ -82,6 +99,7 @@ fn with_main(module: &wasm_smith::Module, head: &str, ending: &str) -> Vec<u8> {
     let wasm = module.to_bytes();
     let (text, types) =
         (wasmprinter::print_bytes(&wasm).unwrap(), Validator::new().validate_all(&wasm).unwrap());
+    let text = return_early(&text, &types);
     let text = text.trim_end().strip_suffix(')').unwrap();
     wat::parse_str(format!(
         "{text} (func {head} (local $hash i64) (local $at i32) {} {ending}))",
@@ -190,6 +208,7 @@ fn a_generated_guest_is_refused_or_run_and_never_disturbs_its_neighbour() {
             },
             _ => wasm_smith::Config {
                 available_imports: Some(imports.clone()),
+                max_funcs: 40,
                 min_memories: 1,
                 ..settings()
             },

@@ -65,7 +65,8 @@ fn an_ordinary_socket_gets_its_datagrams_back_and_the_recording_replays_them() {
 
     let scenario = Scenario::load(recording.path(), &config).unwrap();
     let mut replay = builder(&config).build().unwrap();
-    scenario.run(&mut replay, Some(scenario.end() + Duration::from_secs(1)), None).unwrap();
+    let end = scenario.end() + Duration::from_secs(1);
+    assert!(scenario.run(&mut replay, Some(end), None).unwrap().failures.is_empty());
     assert_eq!(received(&replay.take_events()), messages);
 }
 
