@@ -117,6 +117,19 @@ impl Kernel {
         partition.map_or(end, |it| self.partitions[it.0].alarm_after(next).min(end))
     }
 
+    /// Brings the state that the [next alarm](Self::next_alarm) will touch into the processor's
+    /// caches, and forecasts the process that runs after it.
+    pub fn look_ahead(&self) -> Option<(PartitionIndex, Slot)> {
+        let next = self.next_alarm();
+        let index =
+            if next < self.window_end() { self.current } else { self.frame.peek().partition }?;
+        self.current.into_iter().chain([index]).for_each(|it| self.partitions[it.0].warm());
+        let partition = &self.partitions[index.0];
+        let waking = partition.wake_ups.first().filter(|&(alarm, _)| alarm <= next);
+        let candidates = waking.map(|(_, slot)| slot).into_iter().chain(partition.ready.first());
+        Some((index, candidates.max_by_key(|&slot| partition[slot].priority)?))
+    }
+
     /// Whose window is in progress.
     #[inline]
     pub fn current_partition(&self) -> Option<PartitionIndex> {

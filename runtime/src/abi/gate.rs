@@ -112,6 +112,9 @@ fn serve(
     let process = guest.process();
     Ok(match request {
         Request::Import(index) => match &process.code.imports[index as usize] {
+            Import::Service(plan) if plan.is_get_time => {
+                plan.get_time(machine, arguments, &mut process.memory)?
+            }
             Import::Service(plan) => {
                 let (mut inputs, mut outputs) =
                     (Inputs::new(Some(&process.code.shape.entry_points)), Outputs::default());

@@ -70,6 +70,7 @@ pub(crate) fn find_import(module: &str, name: &str) -> Option<(Import, Signature
         (WASI, "path_open") => {
             (SystemCall::NoFile, &[I32, I32, I32, I32, I32, I64, I64, I32, I32], &[I32])
         }
+        (WASI, "random_get") => (SystemCall::Random, &[I32; 2], &[I32]),
         (WASI, "poll_oneoff") => (SystemCall::Poll, &[I32; 4], &[I32]),
         (WASI, "sched_yield") => (SystemCall::Yield, &[], &[I32]),
         (WASI, "proc_exit") => (SystemCall::Exit, &[I32], &[]),

@@ -10,7 +10,7 @@ use wasm653_internal_kernel::{
 use super::gate::Arguments;
 use super::services::Service;
 use super::values::{Inputs, Outputs};
-use crate::cpu::{Abort, Memory};
+use crate::cpu::{Abort, Machine, Memory};
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub(crate) enum Abi {
@@ -74,6 +74,7 @@ enum Target {
 
 pub(crate) struct Plan {
     pub service: Service,
+    pub is_get_time: bool,
     sources: Vec<Source>,
     targets: Vec<Target>,
     /// Where a canonical `result` says which case it is.
@@ -100,6 +101,7 @@ impl Plan {
         let mut builder = Builder { abi, parameters: Vec::new() };
         let mut plan = Self {
             service: Service::new(function),
+            is_get_time: function.name == "get-time",
             sources: Vec::new(),
             targets: Vec::new(),
             is_error: None,
@@ -155,9 +157,27 @@ impl Plan {
         Ok(())
     }
 
+    /// The whole of GET_TIME, which programs call in tight loops. The general way would add a fifth.
+    #[inline]
+    pub fn get_time(
+        &self,
+        machine: &mut Machine,
+        arguments: &Arguments,
+        memory: &mut Memory,
+    ) -> Result<Option<i64>, Abort> {
+        if !machine.may_call_service() {
+            return Ok(None);
+        }
+        let time = machine.kernel.call(false).get_time().0;
+        machine.end_service(true, 0);
+        let [Target::Number(cell)] = self.targets[..] else { return Ok(Some(time)) };
+        cell.write(arguments, memory, time)?;
+        Ok(Some(ReturnCode::NoError.number().into()))
+    }
+
     /// Writes the outputs. Gives the gate's value: the function's result, or else the code, which
     /// is the shim's to write, and above it the length of the parcel.
-    #[inline]
+    #[inline(always)]
     pub fn write(
         &self,
         arguments: &Arguments,

@@ -118,7 +118,7 @@ impl Service {
 
     /// Calls it for the running process. Gives `None` if the process must be suspended and then
     /// call again: because its time is up, or because it waits.
-    #[inline]
+    #[inline(always)]
     pub fn call(
         &self,
         machine: &mut Machine,

@@ -10,6 +10,10 @@ use crate::cpu::{Abort, Machine, Memory, Stream};
 
 /// The most that one call writes. A C or Rust library calls again for the rest.
 const MAX_WRITE: usize = 16 << 10;
+/// The most lines that one call writes. Each is an event, which takes the host some time.
+const MAX_LINES: usize = 64;
+/// The most random bytes that are made without a look at the clock.
+const RANDOM_PIECE: u64 = 4 << 10;
 /// The most buffers that one call writes. Empty ones cost no time, so they must be few.
 const MAX_BUFFERS: u64 = 16;
 /// The most subscriptions that one call may have.
@@ -26,6 +30,7 @@ pub(crate) enum SystemCall {
     Read,
     /// A call that needs a file or a folder.
     NoFile,
+    Random,
     Poll,
     Yield,
     Exit,
@@ -51,6 +56,7 @@ impl SystemCall {
             Self::Exit => return Err(Abort::exit(a as i32)),
             _ if !machine.has_time() => None,
             Self::Write => Some(write(machine, memory, a, b, c, d)?),
+            Self::Random => random(machine, memory, a, b)?,
             Self::Read if a == 0 => {
                 memory.write(d, &0_u32.to_le_bytes())?;
                 Some(SUCCESS)
@@ -95,11 +101,34 @@ fn write(
     for buffer in (0..count.min(MAX_BUFFERS)).map(|index| buffers + 8 * index) {
         let (address, length) = (memory.word(buffer)?, memory.word(buffer + 4)? as usize);
         let bytes = &memory.read(address.into(), length)?[..length.min(MAX_WRITE - written)];
-        machine.print(stream, bytes);
-        written += bytes.len();
+        let lines = bytes.split_inclusive(|&byte| byte == b'\n').take(MAX_LINES);
+        let taken = lines.map(<[u8]>::len).sum();
+        machine.print(stream, &bytes[..taken]);
+        written += taken;
+        if taken < length || !machine.has_time() {
+            break;
+        }
     }
     memory.write(result, &(written as u32).to_le_bytes())?;
     Ok(SUCCESS)
+}
+
+/// Fills one piece for each request.
+fn random(
+    machine: &mut Machine,
+    memory: &mut Memory,
+    address: u64,
+    length: u64,
+) -> Result<Option<i64>, Abort> {
+    memory.read(address, length as usize)?;
+    let done = std::mem::take(&mut machine.task().random_bytes);
+    let piece = machine.random_bytes((length - done).min(RANDOM_PIECE) as usize);
+    memory.write(address + done, &piece)?;
+    if length - done <= RANDOM_PIECE {
+        return Ok(Some(SUCCESS));
+    }
+    machine.task().random_bytes = done + RANDOM_PIECE;
+    Ok(None)
 }
 
 /// Waits for the earliest clock subscription. Every descriptor is ready at once.

@@ -2,17 +2,18 @@
 //! it has no files and no network.
 
 use std::convert::Infallible;
+use std::task::Poll;
 use std::time::Duration;
 
 use bytes::Bytes;
 use wasmtime_wasi::cli::{IsTerminal, StdoutStream};
-use wasmtime_wasi::p2::{OutputStream, Pollable, StreamResult};
+use wasmtime_wasi::p2::{OutputStream, Pollable, StreamError, StreamResult};
 use wasmtime_wasi::{HostMonotonicClock, HostWallClock, WasiCtxBuilder};
 
 use crate::cpu::{Stream, with_machine};
 
-/// The most random bytes that one call gives.
-const MAX_RANDOM: u64 = 256 << 10;
+/// The most bytes that a component prints at once. They may all be line breaks.
+const MAX_WRITE: usize = 256;
 
 /// The WASI of one process. The first argument is the partition's name.
 pub(crate) fn wasi_context(
@@ -23,11 +24,7 @@ pub(crate) fn wasi_context(
     let mut builder = WasiCtxBuilder::new();
     builder.args(arguments).envs(environment).stdout(Stream::Output).stderr(Stream::Error);
     builder.wall_clock(ModuleClock).monotonic_clock(ModuleClock);
-    builder
-        .secure_random(Seeded)
-        .insecure_random(Seeded)
-        .insecure_random_seed(seed.into())
-        .max_random_size(MAX_RANDOM);
+    builder.secure_random(Seeded).insecure_random(Seeded).insecure_random_seed(seed.into());
     builder.allow_tcp(false).allow_udp(false).allow_ip_name_lookup(false);
     builder
 }
@@ -70,9 +67,7 @@ impl rand::TryRng for Seeded {
     }
 
     fn try_fill_bytes(&mut self, bytes: &mut [u8]) -> Result<(), Infallible> {
-        for chunk in bytes.chunks_mut(8) {
-            chunk.copy_from_slice(&self.try_next_u64()?.to_le_bytes()[..chunk.len()]);
-        }
+        bytes.copy_from_slice(&with_machine(|machine| machine.random_bytes(bytes.len())));
         Ok(())
     }
 }
@@ -95,9 +90,24 @@ impl StdoutStream for Stream {
     }
 }
 
+#[wasmtime_wasi::async_trait]
 impl OutputStream for Stream {
     fn write(&mut self, bytes: Bytes) -> StreamResult<()> {
+        if bytes.len() > MAX_WRITE {
+            return Err(StreamError::trap("wrote more than `check-write` permits"));
+        }
         with_machine(|machine| machine.print(*self, &bytes));
+        Ok(())
+    }
+
+    /// The process can be preempted between the pieces.
+    async fn blocking_write_and_flush(&mut self, bytes: Bytes) -> StreamResult<()> {
+        for piece in bytes.chunks(MAX_WRITE) {
+            let has_time = || with_machine(|machine| machine.has_time());
+            std::future::poll_fn(|_| if has_time() { Poll::Ready(()) } else { Poll::Pending })
+                .await;
+            with_machine(|machine| machine.print(*self, piece));
+        }
         Ok(())
     }
 
@@ -106,7 +116,7 @@ impl OutputStream for Stream {
     }
 
     fn check_write(&mut self) -> StreamResult<usize> {
-        Ok(16 << 10)
+        Ok(MAX_WRITE)
     }
 }
 

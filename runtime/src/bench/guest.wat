@@ -73,7 +73,7 @@
       (call $write (i64.const 1) (i32.const 64) (i32.const 64) (i32.const 0))
       (call $periodic_wait (i32.const 0))
       (br 0)))
-  (func $work (loop (call $compute) (call $periodic_wait (i32.const 0)) (br 0)))
+  (func $work (loop {computations} (call $periodic_wait (i32.const 0)) (br 0)))
 
   ;; Whenever the time jumps, reports the last time before the jump and the first after it.
   (func $watch (local $last i64) (local $now i64)

@@ -8,7 +8,7 @@ use std::time::{Duration, Instant};
 use anyhow::{Result, ensure};
 
 use self::floor::Interruption;
-use self::modules::{BATCH, Layout, Program};
+use self::modules::{BATCH, COMPUTATIONS, Layout, Program};
 use crate::{Clock, Module};
 
 /// The length of a window in the measurements of the real clock.
@@ -76,10 +76,10 @@ pub const WORKLOADS: &[Workload] = &[
     },
     Workload {
         name: "compute_virtual",
-        operations: 1,
-        prepare: || batches(Program::Compute, 1, 1),
+        operations: COMPUTATIONS,
+        prepare: || Ok(time_frames(warm(&COMPUTE, Clock::Virtual, 3)?, 1)),
     },
-    Workload { name: "compute_real", operations: 1, prepare: compute_on_the_real_clock },
+    Workload { name: "compute_real", operations: COMPUTATIONS, prepare: compute_on_the_real_clock },
 ];
 
 /// Builds a module and runs it until every process is at work.
@@ -131,16 +131,18 @@ fn batches(program: Program, partitions: u32, processes: u32) -> Result<Runner> 
     ))
 }
 
+/// The window is long enough that no computation meets its end.
+const COMPUTE: Layout = Layout {
+    program: Program::Compute,
+    partitions: 1,
+    processes: 1,
+    window: Duration::from_millis(40),
+    cpu: "10GHz",
+};
+
 fn compute_on_the_real_clock() -> Result<Runner> {
-    let layout = Layout {
-        program: Program::Compute,
-        partitions: 1,
-        processes: 1,
-        window: WINDOW,
-        cpu: "10GHz",
-    };
     Ok(Box::new(move |batches| {
-        let mut module = Module::builder(&layout.config()?).clock(Clock::Real).build()?;
+        let mut module = Module::builder(&COMPUTE.config()?).clock(Clock::Real).build()?;
         let progress = |module: &Module| {
             let partition = module.summary().partitions.remove(0);
             (partition.processes.get(1).map_or(0, |it| it.releases), partition.busy_time)

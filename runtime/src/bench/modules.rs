@@ -10,6 +10,9 @@ use crate::Config;
 /// How many operations a guest does at each release.
 pub(super) const BATCH: u64 = 1000;
 
+/// How many times it computes at each release.
+pub(super) const COMPUTATIONS: u64 = 8;
+
 /// What the partitions do. The values are table indices in `guest.wat`.
 #[derive(Clone, Copy, PartialEq)]
 pub(super) enum Program {
@@ -59,6 +62,7 @@ impl Layout {
         };
         let image = include_str!("guest.wat")
             .replace("{compute}", include_str!("compute.wat"))
+            .replace("{computations}", &"(call $compute)".repeat(COMPUTATIONS as usize))
             .replace("{batch}", &BATCH.to_string())
             .replace("{idle}", &(self.processes as usize - workers.len()).to_string())
             .replace("{spawn}", &workers.concat());

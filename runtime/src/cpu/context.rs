@@ -2,6 +2,7 @@
 
 use std::pin::Pin;
 use std::sync::Arc;
+use std::task::Poll;
 
 use wasm653_internal_kernel::config::MAX_MESSAGE_SIZE;
 use wasm653_internal_kernel::{ErrorCode, Fault, PAGE_SIZE};
@@ -168,8 +169,18 @@ fn store<T: Send + 'static>(engine: &Engine, kind: T, is_virtual: bool) -> Resul
         // With a deadline of 0 a process looks at the clock as soon as it goes on. Otherwise it
         // could miss a signal that came while it was suspended.
         store.epoch_deadline_callback(|_| {
-            Ok(with_machine(|machine| machine.epoch_check())
-                .map_or(UpdateDeadline::Yield(0), UpdateDeadline::Continue))
+            // It has no state, so boxing it allocates nothing.
+            let suspension = std::future::poll_fn(|_| {
+                if with_machine(|machine| machine.must_yield) {
+                    Poll::Pending
+                } else {
+                    Poll::Ready(())
+                }
+            });
+            Ok(match with_machine(|machine| machine.epoch_check()) {
+                Some(epochs) => UpdateDeadline::Continue(epochs),
+                None => UpdateDeadline::YieldCustom(0, Box::pin(suspension)),
+            })
         });
     }
     Ok(store)

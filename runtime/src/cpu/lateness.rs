@@ -15,7 +15,6 @@ impl Histogram {
         Self { buckets: vec![0; 64 << PRECISION], max: Duration::ZERO }
     }
 
-    #[inline]
     pub fn record(&mut self, lateness: Duration) {
         let nanos = lateness.as_nanos();
         let shift = (nanos | 1).ilog2().saturating_sub(PRECISION);

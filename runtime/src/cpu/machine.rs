@@ -154,7 +154,7 @@ impl Machine {
 
     /// Charges for a service, and sees what it means for the caller. Finishing a wait is not a new
     /// call.
-    #[inline]
+    #[inline(always)]
     pub fn end_service(&mut self, is_new: bool, bytes: usize) {
         self.must_yield = self.kernel.running() != Some(self.process);
         if self.kernel.has_news() {
@@ -172,7 +172,7 @@ impl Machine {
     }
 
     /// What is to happen to a process whose request is done, or is not.
-    #[inline]
+    #[inline(always)]
     pub fn status(&mut self, is_done: bool) -> Status {
         self.wakes_at = None;
         self.must_yield |= !is_done;
@@ -239,8 +239,13 @@ impl Machine {
     #[inline]
     pub(super) fn epoch_check(&mut self) -> Option<u64> {
         self.wakes_at = None;
-        let real = self.real.as_mut().filter(|_| !self.must_yield && !self.stopper.is_set())?;
-        real.check(self.alarm, || self.kernel.alarm_after_next())
+        let real = self.real.as_mut().filter(|_| !self.must_yield && !self.stopper.is_set());
+        let epochs =
+            real.and_then(|real| real.check(self.alarm, || self.kernel.alarm_after_next()));
+        if epochs.is_none() {
+            (self.must_yield, self.task().is_at_epoch_check) = (true, true);
+        }
+        epochs
     }
 
     /// A sleep is a timed wait. Gives `false` if the request has to be made again.
@@ -273,6 +278,14 @@ impl Machine {
             self.wakes_at = Some(self.wakes_at.map_or(time, |other| other.min(time)));
         }
         has_come
+    }
+
+    /// The partition's next random bytes.
+    pub fn random_bytes(&mut self, length: usize) -> Vec<u8> {
+        self.spend_on_bytes(length);
+        let mut bytes = vec![0; length];
+        self.partitions[self.process.partition.0].random.fill(&mut bytes);
+        bytes
     }
 
     /// The partition's next random number.

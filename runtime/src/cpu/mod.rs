@@ -15,6 +15,7 @@ mod meter;
 mod output;
 mod pace;
 mod real;
+mod rehearsal;
 mod schedule;
 mod task;
 mod turns;

@@ -9,6 +9,7 @@ use wasm653_internal_kernel::{Duration, Instant};
 use wasmtime::Engine;
 
 use super::lateness::Histogram;
+use super::rehearsal::Rehearsal;
 use crate::Lateness;
 use crate::host::{self, EpochTimer};
 
@@ -29,6 +30,7 @@ pub(crate) struct RealClock {
     ring: Option<Instant>,
     /// The alarm whose band has been entered.
     band: Instant,
+    pub(super) rehearsal: Rehearsal,
     /// The module time and the thread's processor time when they were last compared.
     compared: Option<(Instant, std::time::Duration)>,
     /// What that comparison showed to be lost.
@@ -36,7 +38,9 @@ pub(crate) struct RealClock {
     pub(super) stalled_until: Instant,
     stalls: u64,
     lost: Duration,
-    pub(super) lateness: Histogram,
+    lateness: Histogram,
+    /// The last window's, which is entered when no process is waiting to start.
+    unrecorded: Option<Duration>,
     garbage: SyncSender<Box<dyn Send>>,
 }
 
@@ -52,12 +56,15 @@ impl RealClock {
             timer: None,
             ring: None,
             band: Instant::ZERO,
+            rehearsal: Rehearsal::new(),
+
             compared: None,
             missing: Duration::ZERO,
             stalled_until: Instant::ZERO,
             stalls: 0,
             lost: Duration::ZERO,
             lateness: Histogram::new(),
+            unrecorded: None,
             garbage,
         })
     }
@@ -74,6 +81,7 @@ impl RealClock {
     /// Silences the timer while no process runs.
     pub fn pause(&mut self) {
         self.compared = None;
+        self.note_lateness(None);
         if let (Some(timer), Some(_)) = (&self.timer, self.ring.take()) {
             timer.set(None);
         }
@@ -82,6 +90,14 @@ impl RealClock {
     #[inline]
     pub(super) fn now(&self) -> Instant {
         Instant::ZERO + Duration::from(self.origin.elapsed())
+    }
+
+    /// Takes a window's lateness, and records the one before it.
+    #[inline]
+    pub(super) fn note_lateness(&mut self, lateness: Option<Duration>) {
+        if let Some(earlier) = std::mem::replace(&mut self.unrecorded, lateness) {
+            self.lateness.record(earlier);
+        }
     }
 
     /// Drops something on another thread, or here if that one is far behind.
@@ -110,7 +126,8 @@ impl RealClock {
         }
     }
 
-    /// An epoch check: how many epochs may pass before the next, unless `alarm` has come.
+    /// An epoch check: how many epochs may pass before the next, unless `alarm` or its rehearsal
+    /// has come.
     #[inline]
     pub(super) fn check(
         &mut self,
@@ -118,7 +135,7 @@ impl RealClock {
         following: impl FnOnce() -> Instant,
     ) -> Option<u64> {
         let now = self.now();
-        if now >= alarm {
+        if now >= self.rehearsal.next_step(alarm) {
             None
         } else if now + BAND >= alarm {
             self.enter_band(now, alarm, following);
@@ -134,6 +151,7 @@ impl RealClock {
     fn enter_band(&mut self, now: Instant, alarm: Instant, following: impl FnOnce() -> Instant) {
         if std::mem::replace(&mut self.band, alarm) != alarm {
             self.compare(now);
+            self.note_lateness(None);
             self.ring = None;
             self.ring_by(now, following().max(alarm + LEAD + LEAD) - LEAD);
         }
@@ -178,7 +196,7 @@ impl RealClock {
             std::thread::park_timeout((time - LEAD - self.now()).min(LONGEST_SLEEP).into());
         } else {
             self.enter_band(self.now(), time, following);
-            while self.now() < time {
+            while self.now() < self.rehearsal.next_step(time) {
                 std::hint::spin_loop();
             }
         }

@@ -47,6 +47,9 @@ impl Machine {
             if !is_up_to_date {
                 continue;
             }
+            if let Some(context) = self.rehearse() {
+                return Ok(context);
+            }
             match self.kernel.running() {
                 None => self.idle_until(self.alarm),
                 Some(process) => {
@@ -98,7 +101,7 @@ impl Machine {
         if is_new_window {
             self.window = (self.kernel.window_end(), self.window.0);
             if self.kernel.current_partition().is_some() {
-                real.lateness.record(wall - self.window.1);
+                real.note_lateness(Some(wall - self.window.1));
             }
         }
         if let Some(lost) = real.stall(wall, self.alarm) {
@@ -181,7 +184,9 @@ impl Machine {
         }
         self.prepare_retry();
         self.fill_meter();
-        self.task().context.take()
+        let task = self.task();
+        task.is_at_epoch_check = false;
+        task.context.take()
     }
 
     /// Spares a core module's process its second request after a wait that has nothing to report.

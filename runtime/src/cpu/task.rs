@@ -23,12 +23,16 @@ pub(crate) struct Task {
     pub(super) ended: Option<wasmtime::Result<()>>,
     /// Whether it is suspended in a service, and so can go on only as the running process.
     pub(super) at_service: bool,
+    /// Whether it is suspended at an epoch check, where it stays for as long as it must yield.
+    pub(super) is_at_epoch_check: bool,
     /// Whether the gate last told it to make its request again.
     pub(super) is_retrying: bool,
     /// Whether its next request is to finish a wait in the kernel.
     pub is_waiting: bool,
     /// Whether its next request is to finish a sleep.
     pub(super) is_sleeping: bool,
+    /// How many of the random bytes that it has asked for it already has.
+    pub random_bytes: u64,
     /// A process that may not wait sleeps with the processor in its hands.
     pub(super) busy_until: Instant,
     /// The lock that it waits for.

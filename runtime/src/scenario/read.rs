@@ -18,6 +18,11 @@ const PART_SIZE: usize = 256 << 10;
 const MAX_PART_SIZE: usize = 16 << 20;
 
 pub(super) fn scenario(source: &Arc<Source>, config: &Config) -> Result<Scenario> {
+    // A file that lost its contents must not pass. A recording of nothing still has its comment.
+    if source.text().trim().is_empty() {
+        let fix = "add a step such as [[inject]], or an [[expect]]";
+        return Err(source.place(0..0).error("the scenario is empty", fix));
+    }
     let keys = [&step::KINDS[..], &["expect"]].concat();
     let mut scenario = Scenario::default();
     let mut start = 0;

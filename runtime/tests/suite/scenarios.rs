@@ -311,6 +311,7 @@ expect = [{ printed = 'x' }]
 ";
 
 mistakes! { VALID, read;
+    a_file_is_not_empty: VALID => "»\n", "is empty";
     a_table_is_a_known_one: "expect" => "»expects", "did you mean `expect`?";
     a_partition_is_known: "'first'" => "»'frist'", "did you mean \"first\"?";
     an_error_is_known: "'power_fail'" => "»'power_failure'", "did you mean \"power_fail\"?";

@@ -41,7 +41,7 @@ pub struct ProcessFigures {
 }
 
 /// Adds up the time between starts and stops.
-#[derive(Debug, Default)]
+#[derive(Debug, Default, Clone, Copy)]
 pub(super) struct Stopwatch {
     total: Duration,
     since: Option<Instant>,

@@ -1,6 +1,5 @@
 //! A partition's recent past, from which a missed deadline is explained.
 
-use std::collections::VecDeque;
 use std::ops::Range;
 
 use super::{Activity, Partition, Slot, Wait};
@@ -17,26 +16,37 @@ pub(super) enum Change {
     Process(Slot, Activity),
 }
 
+/// The last [`LENGTH`] changes.
 #[derive(Debug)]
-pub(super) struct History(VecDeque<(Instant, Change)>);
+pub(super) struct History {
+    ring: Box<[(Instant, Change); LENGTH]>,
+    count: usize,
+}
 
 impl Default for History {
     fn default() -> Self {
-        Self(VecDeque::with_capacity(LENGTH))
+        Self { ring: Box::new([(Instant::ZERO, Change::Window); LENGTH]), count: 0 }
     }
 }
 
 impl History {
     #[inline]
     pub fn push(&mut self, now: Instant, change: Change) {
-        if self.0.len() == LENGTH {
-            self.0.pop_front();
-        }
-        self.0.push_back((now, change));
+        self.ring[self.count % LENGTH] = (now, change);
+        self.count += 1;
+    }
+
+    /// Brings the place of the next changes into the processor's caches.
+    pub fn warm(&self) {
+        std::hint::black_box([0, 3].map(|ahead| self.ring[(self.count + ahead) % LENGTH].0));
     }
 
     pub fn forget(&mut self) {
-        self.0.clear();
+        self.count = 0;
+    }
+
+    fn latest_first(&self) -> impl Iterator<Item = (Instant, Change)> {
+        (0..self.count).rev().take(LENGTH).map(|number| self.ring[number % LENGTH])
     }
 }
 
@@ -81,7 +91,7 @@ impl Partition {
         let (mut in_window, mut running, mut activity) =
             (self.in_window, self.running, self[slot].activity);
         let mut until = now;
-        for &(time, change) in self.history.0.iter().rev() {
+        for (time, change) in self.history.latest_first() {
             let what = match (in_window, activity, running) {
                 (false, ..) => Use::Outside,
                 (_, Activity::Ready, Some(other)) => Use::PreemptedBy(other),

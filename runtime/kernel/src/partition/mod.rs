@@ -164,6 +164,12 @@ impl Partition {
         self.wake_ups.next().min(self.deadlines.next())
     }
 
+    /// Reads what a switch to or from it is going to write.
+    pub fn warm(&self) {
+        self.history.warm();
+        std::hint::black_box((self.ledger.windows, self.ledger.busy, self.deadlines.first()));
+    }
+
     pub fn alarm_after(&self, time: Instant) -> Instant {
         self.wake_ups.next_after(time).min(self.deadlines.next_after(time))
     }

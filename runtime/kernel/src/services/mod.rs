@@ -103,7 +103,7 @@ pub struct Call<'a> {
 }
 
 impl Drop for Call<'_> {
-    #[inline]
+    #[inline(always)]
     fn drop(&mut self) {
         if self.kernel.is_unsettled {
             self.kernel.dispatch();

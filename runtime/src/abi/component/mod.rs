@@ -1,9 +1,9 @@
 //! The bindings for components: the WIT's interfaces, and WASI 0.2.
 
 mod check;
-mod clock;
 mod dynamic;
 mod messages;
+mod wasi;
 
 use std::task::Poll;
 
@@ -42,7 +42,8 @@ fn linker(component: &Component) -> wasmtime::Result<Linker<ComponentGuest>> {
     let mut linker = Linker::new(component.engine());
     wasmtime_wasi::p2::add_to_linker_async(&mut linker)?;
     linker.allow_shadowing(true);
-    clock::add_module_time(&mut linker)?;
+    wasi::add_module_time(&mut linker)?;
+    wasi::add_random_bytes(&mut linker)?;
     for interface in wasm653_apex_wit::interfaces() {
         let mut instance = linker.instance(&interface.import_name())?;
         for service in interface.functions.iter().map(Service::new) {

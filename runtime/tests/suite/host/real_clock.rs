@@ -4,7 +4,7 @@ use std::time::Duration;
 
 use wasm653::{Clock, EventKind};
 
-use super::{TICK, alone, builder, errors, image, printed};
+use super::{TICK, alone, builder, errors, image, partition, printed};
 use crate::support::{run, wasm653};
 
 #[test]
@@ -48,6 +48,31 @@ fn a_bare_loop_is_preempted_by_a_process_that_wakes() {
         wakes += printed(&module.take_events()).len();
     }
     assert!(wakes >= 20);
+}
+
+#[test]
+fn rehearsing_a_switch_lets_no_partition_run_in_the_window_of_another() {
+    let chatter = "(loop (call $report (i32.const 64) (i32.const 1) (i32.const 0)) (br 0))";
+    let config = wasm653::Config::from_toml(&(partition("first") + &partition("second")), |_| {
+        Ok(image("", "", -1, &[chatter]).into_bytes())
+    });
+    let mut module = builder(&config.unwrap()).clock(Clock::Real).build().unwrap();
+    let (mut owner, mut turns) = (None, 0);
+    while turns < 100 {
+        assert!(module.summary().frames < 100_000, "only {turns} windows had a line");
+        module.run_frames(5).unwrap();
+        let mut has_printed = false;
+        for event in module.take_events() {
+            match event.kind {
+                EventKind::Window { .. } => (owner, has_printed) = (event.partition, false),
+                EventKind::Output { .. } => {
+                    assert_eq!(event.partition, owner);
+                    turns += u32::from(!std::mem::replace(&mut has_printed, true));
+                }
+                _ => {}
+            }
+        }
+    }
 }
 
 #[test]

@@ -104,3 +104,21 @@ fn arguments_and_environment_are_only_those_of_the_configuration() {
     assert_eq!(words(""), ["suspect", ""]);
     assert_eq!(words("args = ['-v']\nenv = { LOG = 'debug' }"), ["suspect -v", "LOG=debug"]);
 }
+
+#[test]
+fn a_long_request_for_random_bytes_is_filled_to_its_end_and_no_further() {
+    let code = "(drop (memory.grow #16))
+                (call $say32 (call $random_get #1024 #1000001))
+                (call $say32 (i64.eqz (i64.load #1001017)))
+                (call $say (i64.load #1001025))";
+    assert_eq!(says(code, ""), [0, 0, 0]);
+}
+
+#[test]
+fn a_write_of_many_lines_is_short_and_says_so() {
+    let code = "(memory.fill #1024 #10 #1000) (i32.store #512 #1024) (i32.store #516 #1000)
+                (drop (call $fd_write #1 #512 #1 #520)) (call $say32 (i32.load #520))";
+    let mut lines = says(code, "");
+    let written = lines.pop().unwrap();
+    assert!(written == lines.len() as u64 && (1..1000).contains(&written), "{written}");
+}

@@ -1,4 +1,4 @@
-//! The monotonic clock of WASI 0.2, with sleeps in module time.
+//! The parts of WASI 0.2 in which wasmtime's own would sleep on the host's clock, or take too long.
 
 use std::task::Poll;
 
@@ -11,6 +11,9 @@ use crate::cpu::{ComponentGuest, with_machine};
 
 /// The version that wasmtime-wasi defines its interfaces under. Any 0.2 import matches it.
 const WASI_VERSION: &str = "0.2.12";
+
+/// The most random bytes that one call gives.
+const MAX_RANDOM: u64 = 256 << 10;
 
 /// A pollable that is ready at a module time.
 struct Alarm(Instant);
@@ -50,4 +53,20 @@ pub(super) fn add_module_time(linker: &mut Linker<ComponentGuest>) -> wasmtime::
     clock.func_wrap("subscribe-duration", move |store, (delay,): (u64,)| {
         alarm(store, now() + Duration::from_nanos(delay))
     })
+}
+
+pub(super) fn add_random_bytes(linker: &mut Linker<ComponentGuest>) -> wasmtime::Result<()> {
+    for (interface, function) in
+        [("random", "get-random-bytes"), ("insecure", "get-insecure-random-bytes")]
+    {
+        let mut instance = linker.instance(&format!("wasi:random/{interface}@{WASI_VERSION}"))?;
+        instance.func_wrap(function, |_, (length,): (u64,)| {
+            wasmtime::ensure!(
+                length <= MAX_RANDOM,
+                "asked for more than {MAX_RANDOM} random bytes"
+            );
+            Ok((with_machine(|machine| machine.random_bytes(length as usize)),))
+        })?;
+    }
+    Ok(())
 }
