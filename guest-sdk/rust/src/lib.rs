@@ -4,7 +4,7 @@
 //! lacks: closures as processes ([`run`], [`ProcessBuilder`], [`create_error_handler`]), the
 //! [sampling port extensions](SamplingPortExt) and a [`log`] backend ([`init_log`]).
 //!
-//! ```no_run
+//! ```no_run,standalone_crate
 //! use wasm653_sdk::prelude::*;
 //!
 //! wasm653_sdk::run(|context| {

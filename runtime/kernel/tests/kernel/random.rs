@@ -5,7 +5,6 @@ use std::collections::{BTreeMap, BTreeSet, HashMap};
 use fastrand::Rng;
 
 use crate::rig::*;
-use crate::script::Answer;
 
 const NAMES: [&str; 4] = ["p", "q", "s", "t"];
 
@@ -82,7 +81,10 @@ fn call_at_random(call: &mut Call, rng: &mut Rng) -> Outcome {
         42 => call.reset_mutex(MutexId(near), process),
         43 => call.set_module_schedule(ScheduleId(rng.i64(1..4))),
         44 => call.raise_application_error(ApplicationError.into(), message),
-        45 => call.stop_self().split().1,
+        45 => {
+            call.stop_self();
+            Ok(())
+        }
         46 if rng.u32(..8) == 0 => call.set_partition_mode(any::<OperatingMode>(rng).into()),
         _ => call.get_error_status().map(drop),
     }
