@@ -34,6 +34,17 @@ fn the_demo_shows_preemption_and_a_fault_from_which_one_partition_recovers() {
 }
 
 #[test]
+fn the_readme_quotes_lines_of_the_demo() {
+    let (Ran { stdout, stderr, .. }, readme) =
+        (demo(), fs::read_to_string(repository("README.md")));
+    let readme = readme.unwrap();
+    let quoted = readme.split("```text\n").nth(1).unwrap().split_once("```").unwrap().0;
+    for line in quoted.lines() {
+        assert!(stdout.contains(line) || stderr.contains(line), "{line:?} is not in\n{stdout}");
+    }
+}
+
+#[test]
 fn the_demos_file_gives_the_same_output() {
     let from_file = run(wasm653().arg("run").arg(repository("configs/demo.toml")));
     assert_eq!(from_file.stdout, demo().stdout);
