@@ -42,7 +42,13 @@ pub(super) fn lines(backtrace: &[Frame]) -> Vec<String> {
         left_out -= run.len();
         let mut line = format!("at {}", place(&run[0]));
         if run.len() > 1 {
-            line += &format!(", {} times", run.len());
+            // A backtrace has only the innermost calls, so its last run may be cut short.
+            let bound = if run.as_ptr_range().end == backtrace.as_ptr_range().end {
+                "at least "
+            } else {
+                ""
+            };
+            line += &format!(", {bound}{} times", run.len());
         }
         lines.push(line);
     }
@@ -87,6 +93,7 @@ mod tests {
     #[test]
     fn recursion_is_short() {
         assert_eq!(shown(["walk", "walk", "walk", "nav"]), ["at walk, 3 times", "at nav"]);
+        assert_eq!(shown(["walk"; 48]), ["at walk, at least 48 times"]);
         let mutual = shown(["even", "odd"].repeat(50));
         assert_eq!(mutual[MOST_CALLS..], ["and 92 other calls"]);
     }
