@@ -6,6 +6,7 @@ const EQUALS: [NewProcess; 3] = [process("p", 10), process("q", 10), process("s"
 
 // Errata that Yongwang Zhao reported in supplement 3 of Part 1. Two more are in `communication`.
 claims! {
+    // The first five are the errata that Yongwang Zhao reported on starting and resuming.
     resume_during_initialisation_leaves_a_process_waiting {
         .start(&[P, Q]);
         main: suspend(1) => NoError;
