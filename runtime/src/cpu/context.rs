@@ -153,8 +153,7 @@ fn store<T: Send + 'static>(engine: &Engine, kind: T, is_virtual: bool) -> Resul
         store.set_fuel(u64::MAX)?;
         store.fuel_async_yield_interval(Some(1))?;
         // A suspended store cannot be reached from outside, but this hook also fires round the call
-        // that suspends it. So it charges fuel on the way out, and sets the next stop on the way
-        // in.
+        // that suspends it. So it charges fuel on leaving wasm, and sets the next stop on entering.
         store.call_hook(|mut store, hook| match hook {
             CallHook::CallingHost | CallHook::ReturningFromWasm => {
                 let fuel = store.get_fuel()?;

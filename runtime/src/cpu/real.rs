@@ -57,7 +57,6 @@ impl RealClock {
             ring: None,
             band: Instant::ZERO,
             rehearsal: Rehearsal::new(),
-
             compared: None,
             missing: Duration::ZERO,
             stalled_until: Instant::ZERO,
