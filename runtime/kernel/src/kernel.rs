@@ -107,22 +107,24 @@ impl Kernel {
     /// A forecast of the alarm that follows [`next_alarm`](Self::next_alarm), if no service is
     /// called.
     pub fn alarm_after_next(&self) -> Instant {
-        let next = self.next_alarm();
-        let (partition, end) = if next < self.window_end() {
-            (self.current, self.window_end())
-        } else {
-            let span = self.frame.peek();
-            (span.partition, next + span.duration)
-        };
+        let (next, (partition, end)) = (self.next_alarm(), self.span_after_alarm());
         partition.map_or(end, |it| self.partitions[it.0].alarm_after(next).min(end))
+    }
+
+    /// Whose window is in progress after the next alarm, and when that window or gap ends.
+    fn span_after_alarm(&self) -> (Option<PartitionIndex>, Instant) {
+        let next = self.next_alarm();
+        if next < self.window_end() {
+            return (self.current, self.window_end());
+        }
+        let span = self.frame.peek();
+        (span.partition, next + span.duration)
     }
 
     /// Brings the state that the [next alarm](Self::next_alarm) will touch into the processor's
     /// caches, and forecasts the process that runs after it.
     pub fn look_ahead(&self) -> Option<(PartitionIndex, Slot)> {
-        let next = self.next_alarm();
-        let index =
-            if next < self.window_end() { self.current } else { self.frame.peek().partition }?;
+        let (next, index) = (self.next_alarm(), self.span_after_alarm().0?);
         self.current.into_iter().chain([index]).for_each(|it| self.partitions[it.0].warm());
         let partition = &self.partitions[index.0];
         let waking = partition.wake_ups.first().filter(|&(alarm, _)| alarm <= next);

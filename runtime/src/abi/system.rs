@@ -10,7 +10,7 @@ use crate::cpu::{Abort, Machine, Memory, Stream};
 
 /// The most that one call writes. A C or Rust library calls again for the rest.
 const MAX_WRITE: usize = 16 << 10;
-/// The most lines that one call writes. Each is an event, which takes the host some time.
+/// The most lines that are written without a look at the clock. Each takes the host some time.
 const MAX_LINES: usize = 64;
 /// The most random bytes that are made without a look at the clock.
 const RANDOM_PIECE: u64 = 4 << 10;

@@ -2,7 +2,6 @@
 //! it has no files and no network.
 
 use std::convert::Infallible;
-use std::task::Poll;
 use std::time::Duration;
 
 use bytes::Bytes;
@@ -10,7 +9,7 @@ use wasmtime_wasi::cli::{IsTerminal, StdoutStream};
 use wasmtime_wasi::p2::{OutputStream, Pollable, StreamError, StreamResult};
 use wasmtime_wasi::{HostMonotonicClock, HostWallClock, WasiCtxBuilder};
 
-use crate::cpu::{Stream, with_machine};
+use crate::cpu::{Stream, until, with_machine};
 
 /// The most bytes that a component prints at once. They may all be line breaks.
 const MAX_WRITE: usize = 256;
@@ -103,9 +102,7 @@ impl OutputStream for Stream {
     /// The process can be preempted between the pieces.
     async fn blocking_write_and_flush(&mut self, bytes: Bytes) -> StreamResult<()> {
         for piece in bytes.chunks(MAX_WRITE) {
-            let has_time = || with_machine(|machine| machine.has_time());
-            std::future::poll_fn(|_| if has_time() { Poll::Ready(()) } else { Poll::Pending })
-                .await;
+            until(|machine| machine.has_time()).await;
             with_machine(|machine| machine.print(*self, piece));
         }
         Ok(())

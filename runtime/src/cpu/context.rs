@@ -2,7 +2,6 @@
 
 use std::pin::Pin;
 use std::sync::Arc;
-use std::task::Poll;
 
 use wasm653_internal_kernel::config::MAX_MESSAGE_SIZE;
 use wasm653_internal_kernel::{ErrorCode, Fault, PAGE_SIZE};
@@ -13,7 +12,7 @@ use wasmtime::{
 use wasmtime_wasi::p1::WasiP1Ctx;
 use wasmtime_wasi::{WasiCtx, WasiCtxBuilder, WasiCtxView, WasiView};
 
-use super::{Abort, Memory, meter, with_machine};
+use super::{Abort, Memory, meter, until, with_machine};
 use crate::Clock;
 use crate::abi::Parcel;
 use crate::loader::{CoreCode, ENTER, FEATURES, MAX_TABLE_ELEMENTS};
@@ -169,13 +168,7 @@ fn store<T: Send + 'static>(engine: &Engine, kind: T, is_virtual: bool) -> Resul
         // could miss a signal that came while it was suspended.
         store.epoch_deadline_callback(|_| {
             // It has no state, so boxing it allocates nothing.
-            let suspension = std::future::poll_fn(|_| {
-                if with_machine(|machine| machine.must_yield) {
-                    Poll::Pending
-                } else {
-                    Poll::Ready(())
-                }
-            });
+            let suspension = until(|machine| !machine.must_yield);
             Ok(match with_machine(|machine| machine.epoch_check()) {
                 Some(epochs) => UpdateDeadline::Continue(epochs),
                 None => UpdateDeadline::YieldCustom(0, Box::pin(suspension)),

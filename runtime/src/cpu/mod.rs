@@ -21,7 +21,7 @@ mod task;
 mod turns;
 
 use std::cell::RefCell;
-use std::task::{Context, Waker};
+use std::task::{Context, Poll, Waker};
 
 pub(crate) use self::context::{ComponentGuest, CoreGuest, engine};
 pub(crate) use self::events::Publisher;
@@ -47,6 +47,13 @@ pub(crate) fn with_machine<T>(action: impl FnOnce(&mut Machine) -> T) -> T {
         machine.read_meter();
         action(machine)
     })
+}
+
+/// Keeps the process suspended until a condition holds. The future has only the condition's state.
+pub(crate) fn until(condition: impl Fn(&mut Machine) -> bool) -> impl Future<Output = ()> {
+    std::future::poll_fn(
+        move |_| if with_machine(&condition) { Poll::Ready(()) } else { Poll::Pending },
+    )
 }
 
 /// Runs the machine in `home` up to a limit.

@@ -1,13 +1,11 @@
 //! The parts of WASI 0.2 in which wasmtime's own would sleep on the host's clock, or take too long.
 
-use std::task::Poll;
-
 use wasm653_internal_kernel::{Duration, Instant};
 use wasmtime::StoreContextMut;
 use wasmtime::component::{Linker, Resource};
 use wasmtime_wasi::p2::{DynPollable, Pollable, subscribe};
 
-use crate::cpu::{ComponentGuest, with_machine};
+use crate::cpu::{ComponentGuest, until, with_machine};
 
 /// The version that wasmtime-wasi defines its interfaces under. Any 0.2 import matches it.
 const WASI_VERSION: &str = "0.2.12";
@@ -23,14 +21,7 @@ impl Pollable for Alarm {
     /// Several may be polled together, so each only notes its time. The processor makes the process
     /// sleep until the earliest, if it does suspend.
     async fn ready(&mut self) {
-        std::future::poll_fn(|_| {
-            if with_machine(|machine| machine.has_come(self.0)) {
-                Poll::Ready(())
-            } else {
-                Poll::Pending
-            }
-        })
-        .await;
+        until(|machine| machine.has_come(self.0)).await;
     }
 }
 
