@@ -1,0 +1,1 @@
+//! The configuration reader of wasm653.

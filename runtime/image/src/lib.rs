@@ -1,0 +1,1 @@
+//! The WebAssembly rewriter of wasm653.
