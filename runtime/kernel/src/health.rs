@@ -5,8 +5,8 @@ use wasm653_internal_hw_model::Interrupt;
 use crate::config::PartitionIndex;
 use crate::partition::{Life, PendingError};
 use crate::{
-    Action, Duration, ErrorCode, ErrorLevel, Happening, Kernel, Name, OperatingMode, ProcessId,
-    Running, Slot, StartCondition,
+    Action, Duration, ErrorCode, ErrorLevel, Grace, Happening, Kernel, Name, OperatingMode,
+    Overdue, ProcessId, Running, Slot, StartCondition,
 };
 
 /// An error in a partition, as opposed to a return code for a caller.
@@ -81,7 +81,7 @@ impl Kernel {
     /// back, so that the outside event falls before a window that begins now.
     pub(crate) fn interrupt(&mut self, line: Interrupt) {
         self.board.interrupts.request(line);
-        self.serve_requests();
+        self.serve_requests(&mut |_, _| None);
     }
 
     /// A FAULTED process was resumed and is now chosen. A wasm trap cannot be run past, so it
@@ -101,8 +101,24 @@ impl Kernel {
         }
     }
 
+    /// The time counter of a deadline has expired. It is set again if the process is granted grace.
     #[cold]
-    pub(crate) fn miss_deadline(&mut self, partition: PartitionIndex, slot: Slot) {
+    pub(crate) fn pass_deadline(
+        &mut self,
+        partition: PartitionIndex,
+        slot: Slot,
+        grace: &mut Grace<'_>,
+    ) {
+        let now = self.now();
+        let state = &mut self.partitions[partition.0];
+        let (deadline, on_time_at) = (state[slot].deadline.unwrap_or(now), state[slot].on_time_at);
+        match grace(Overdue { partition, slot, deadline, on_time_at }, now) {
+            Some(time) if time > now => state.deadlines.set(slot, Some(time)),
+            _ => self.miss_deadline(partition, slot),
+        }
+    }
+
+    fn miss_deadline(&mut self, partition: PartitionIndex, slot: Slot) {
         let now = self.now();
         let state = &mut self.partitions[partition.0];
         if state.is_excused(slot) {

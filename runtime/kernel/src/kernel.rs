@@ -35,8 +35,8 @@ pub struct Kernel {
     pub(crate) arrival: Option<(ChannelIndex, Vec<u8>)>,
     /// When the next delayed message reaches its destination.
     pub(crate) next_delivery: Instant,
-    /// Whether the time that is passing is lost to the host, so that no process runs in it.
-    stalled: bool,
+    /// Whether the processor is halted, so that no process runs while time passes.
+    halted: bool,
     /// Whether a process or an alarm may have changed since the last scheduling decision.
     pub(crate) is_unsettled: bool,
     pub(crate) shut_down: bool,
@@ -52,6 +52,24 @@ pub struct Running {
     /// Tells this start of the process from every other start in the partition.
     pub activation: u64,
 }
+
+/// A deadline that has passed, and that the kernel is about to report as missed.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub struct Overdue {
+    /// The partition of the process that is late.
+    pub partition: PartitionIndex,
+    /// The process's place there.
+    pub slot: Slot,
+    /// The process's own deadline, whatever grace it has been granted since.
+    pub deadline: Instant,
+    /// When the process last was on schedule: it was started, or it ended a job with PERIODIC_WAIT
+    /// or REPLENISH by its own deadline.
+    pub on_time_at: Instant,
+}
+
+/// Decides on an overdue process at the given time. `None` means that its deadline is missed. A
+/// later time means that the kernel asks again then, unless the job has ended.
+pub type Grace<'a> = dyn FnMut(Overdue, Instant) -> Option<Instant> + 'a;
 
 impl Kernel {
     /// A module at time 0, before its first interrupt. Each partition's image fits the pages that
@@ -78,7 +96,7 @@ impl Kernel {
             message: Vec::new(),
             arrival: None,
             next_delivery: Instant::NEVER,
-            stalled: false,
+            halted: false,
             is_unsettled: false,
             shut_down: false,
         };
@@ -124,8 +142,15 @@ impl Kernel {
     /// Brings the state that the [next alarm](Self::next_alarm) will touch into the processor's
     /// caches, and forecasts the process that runs after it.
     pub fn look_ahead(&self) -> Option<(PartitionIndex, Slot)> {
-        let (next, index) = (self.next_alarm(), self.span_after_alarm().0?);
+        let index = self.span_after_alarm().0?;
         self.current.into_iter().chain([index]).for_each(|it| self.partitions[it.0].warm());
+        self.next_to_run()
+    }
+
+    /// A forecast of the process that runs after the [next alarm](Self::next_alarm), if no service
+    /// is called.
+    pub fn next_to_run(&self) -> Option<(PartitionIndex, Slot)> {
+        let (next, index) = (self.next_alarm(), self.span_after_alarm().0?);
         let partition = &self.partitions[index.0];
         let waking = partition.wake_ups.first().filter(|&(alarm, _)| alarm <= next);
         let candidates = waking.map(|(_, slot)| slot).into_iter().chain(partition.ready.first());
@@ -180,22 +205,33 @@ impl Kernel {
     /// As [`catch_up`](Self::catch_up), for time that the host took. No process runs in it, and
     /// none that it set back is blamed for a missed deadline until it has caught up.
     pub fn stall_until(&mut self, time: Instant) {
-        self.stalled = true;
         self.partitions.iter_mut().for_each(|partition| partition.stalled_until = time);
-        self.dispatch();
+        self.set_halted(true);
         self.catch_up(time);
-        self.stalled = false;
+        self.set_halted(false);
+    }
+
+    /// Halts the processor, or lets it go on. While it is halted no process runs or counts as busy,
+    /// but time passes and interrupts are served as usual.
+    pub fn set_halted(&mut self, halted: bool) {
+        self.halted = halted;
         self.dispatch();
     }
 
     /// Serves every interrupt that is due, most urgent first.
     pub fn serve_interrupts(&mut self) {
+        self.serve_interrupts_with(&mut |_, _| None);
+    }
+
+    /// As [`serve_interrupts`](Self::serve_interrupts), but asks `grace` before it reports a missed
+    /// deadline. Deadlines expire nowhere else, because nothing else lets the timers ring.
+    pub fn serve_interrupts_with(&mut self, grace: &mut Grace<'_>) {
         self.board.sample_timers();
-        self.serve_requests();
+        self.serve_requests(grace);
     }
 
     #[inline]
-    pub(crate) fn serve_requests(&mut self) {
+    pub(crate) fn serve_requests(&mut self, grace: &mut Grace<'_>) {
         while let Some(interrupt) = self.board.interrupts.acknowledge() {
             match interrupt {
                 Interrupt::PowerFail => {
@@ -204,10 +240,10 @@ impl Kernel {
                 Interrupt::HardwareFault => {
                     self.raise_in_module(ErrorCode::HardwareFault, self.on_hardware_fault)
                 }
-                Interrupt::Timer => self.switch_window(),
+                Interrupt::Timer => self.switch_window(grace),
                 Interrupt::HighPrecisionTimer => {
                     self.deliver_delayed_messages();
-                    self.expire_time_counters();
+                    self.expire_time_counters(grace);
                 }
                 Interrupt::Arrival => self.take_arrival(),
             }
@@ -325,8 +361,8 @@ impl Kernel {
     pub(crate) fn dispatch(&mut self) {
         let mut alarm = self.next_delivery;
         if let Some(partition) = self.current {
-            let stalled = self.stalled;
-            while let Some((slot, error)) = self.scheduler(partition).dispatch(stalled) {
+            let halted = self.halted;
+            while let Some((slot, error)) = self.scheduler(partition).dispatch(halted) {
                 self.fault_again(partition, slot, error);
             }
             alarm = alarm.min(self.partitions[partition.0].next_alarm());
@@ -335,7 +371,7 @@ impl Kernel {
         self.is_unsettled = false;
     }
 
-    fn switch_window(&mut self) {
+    fn switch_window(&mut self, grace: &mut Grace<'_>) {
         self.system_clock.update(self.span);
         if let Some(partition) = self.current.take() {
             self.scheduler(partition).close_window();
@@ -349,7 +385,7 @@ impl Kernel {
         self.current = span.partition;
         if let Some(partition) = span.partition {
             self.scheduler(partition).open_window(span.duration);
-            self.expire_time_counters();
+            self.expire_time_counters(grace);
             if !self.shut_down {
                 self.scheduler(partition).start_main_if_due();
             }
@@ -378,11 +414,11 @@ impl Kernel {
 
     /// Handles what is due in the current partition, in time order.
     #[inline]
-    fn expire_time_counters(&mut self) {
+    fn expire_time_counters(&mut self, grace: &mut Grace<'_>) {
         let Some(partition) = self.current else { return };
         while self.partitions[partition.0].next_alarm() <= self.now() && !self.shut_down {
             if let Some(late) = self.scheduler(partition).expire_first_time_counter() {
-                self.miss_deadline(partition, late);
+                self.pass_deadline(partition, late, grace);
             }
         }
     }

@@ -25,7 +25,7 @@ mod types;
 pub use channel::{ChannelFigures, Disturbance};
 pub use health::Fault;
 pub use journal::{Happening, Order, Record};
-pub use kernel::{Kernel, Running};
+pub use kernel::{Grace, Kernel, Overdue, Running};
 pub use name::Name;
 pub use partition::{Image, PartitionFigures, ProcessFigures, Slot, Stacks, Start};
 pub use types::*;

@@ -127,6 +127,8 @@ pub(crate) struct Process {
     pub deadline: Option<Instant>,
     /// The last release point or REPLENISH that it was not already late for.
     pub on_time_since: Instant,
+    /// When it was started, or last ended a job by its deadline.
+    pub on_time_at: Instant,
 
     /// How its last wait ended.
     pub result: ReturnCode,
@@ -159,6 +161,7 @@ impl Process {
             release_point: Instant::ZERO,
             deadline: None,
             on_time_since: Instant::ZERO,
+            on_time_at: Instant::ZERO,
             result: ReturnCode::NoError,
             parcel: Vec::new(),
             attributes,

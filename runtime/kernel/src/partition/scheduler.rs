@@ -86,8 +86,8 @@ impl<'a> Scheduler<'a> {
     /// Gives the processor to the handler, else to the holder of the preemption lock, else to the
     /// most urgent process. If that one has a fault that it cannot run past, gives that instead.
     #[inline]
-    pub fn dispatch(&mut self, stalled: bool) -> Option<(Slot, ErrorCode)> {
-        let first = self.ready.first().filter(|_| !stalled);
+    pub fn dispatch(&mut self, halted: bool) -> Option<(Slot, ErrorCode)> {
+        let first = self.ready.first().filter(|_| !halted);
         let chosen = match self.lock_holder {
             Some(holder)
                 if first.is_some_and(|it| it != Slot::HANDLER) && self.ready.contains(holder) =>
@@ -254,7 +254,7 @@ impl<'a> Scheduler<'a> {
         deadline: Option<Instant>,
     ) {
         self[slot].release_point = release_point;
-        self.set_deadline(slot, deadline);
+        self.begin_job(slot, deadline);
         if release_point >= self.now {
             self[slot].on_time_since = release_point;
         }
@@ -276,9 +276,18 @@ impl<'a> Scheduler<'a> {
         self.wake(slot, ReturnCode::NoError);
     }
 
+    /// Gives a process the deadline of its next job. It is on schedule if it has met the last one.
+    #[inline]
+    pub fn begin_job(&mut self, slot: Slot, deadline: Option<Instant>) {
+        if self[slot].deadline.is_none_or(|last| self.now <= last) {
+            self[slot].on_time_at = self.now;
+        }
+        self.set_deadline(slot, deadline);
+    }
+
     /// A deadline is missed when the time is past it, not when it is reached.
     #[inline]
-    pub fn set_deadline(&mut self, slot: Slot, deadline: Option<Instant>) {
+    fn set_deadline(&mut self, slot: Slot, deadline: Option<Instant>) {
         self[slot].deadline = deadline;
         self.deadlines.set(slot, deadline.map(|it| it + Duration::NANOSECOND));
     }

@@ -6,6 +6,7 @@
 mod script;
 
 mod communication;
+mod grace;
 mod health;
 mod processes;
 mod random;
