@@ -9,8 +9,6 @@ mod config;
 mod cpu;
 mod event;
 mod host;
-mod import;
-mod input;
 mod links;
 mod loader;
 mod module;

@@ -175,6 +175,9 @@ impl Module {
 
     fn start(&mut self) -> Result<()> {
         let machine = self.machine.as_mut().expect("a run puts the machine back");
+        for text in self.config.warnings.iter().cloned() {
+            machine.report_in_module(EventKind::Warning { text });
+        }
         match (&mut machine.real, self.config.links.is_empty()) {
             (Some(real), is_empty) => {
                 machine.links = if is_empty { None } else { Some(Links::open(&self.config)?) };

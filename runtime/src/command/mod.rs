@@ -114,12 +114,15 @@ fn execute(command: Command, terminal: &Terminal) -> Result<ExitCode> {
         Command::Check { config, compile } => {
             let config = Config::load(config)?;
             compile.builder(&config, terminal).build()?;
+            for warning in &config.warnings {
+                say(terminal, &format!("warning: {warning}"));
+            }
             terminal.flush(None);
             print(plain_lines(&config.to_string()).as_bytes())?;
         }
         Command::New(arguments) => new::run(arguments)?,
         Command::Import { xml } => {
-            let import = crate::import::import_xml(xml)?;
+            let import = wasm653_internal_config::import::import_xml(xml)?;
             print(import.toml.as_bytes())?;
             for note in &import.notes {
                 say(terminal, &format!("warning: {note}"));

@@ -56,7 +56,8 @@ pub enum Clock {
 }
 
 fn parse_duration(text: &str) -> Result<Duration, String> {
-    crate::input::units::parse_duration(text).map_err(|error| format!("{error:#}"))
+    wasm653_internal_config::input::units::parse_duration(text)
+        .map_err(|error| format!("{error:#}"))
 }
 
 /// How images are compiled.

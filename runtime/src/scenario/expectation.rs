@@ -1,15 +1,15 @@
-//! `[[expect]]`: what a run should show.
+//! Reads `[[expect]]`, which says what a run should show, and tells whether an event fits it.
 
 use std::fmt::{self, Display};
 use std::time::Duration;
 
 use anyhow::Result;
+use wasm653_internal_config::input::{Mistake, Place, Table, Value, list};
+use wasm653_internal_config::names;
 use wasm653_internal_kernel::{Action, Enumeration, ErrorCode, Name, OperatingMode};
 
 use super::message::{self, shown, time};
 use super::step;
-use crate::config::names;
-use crate::input::{Mistake, Place, Table, Value, list};
 use crate::{Config, Event, EventKind};
 
 /// The key that makes each kind of expectation, and the others that it takes.

@@ -1,12 +1,11 @@
-//! The bytes of a message, as scenarios write them.
+//! Reads and shows the times and the messages that both steps and expectations have.
 
 use std::time::Duration;
 
 use anyhow::Result;
+use wasm653_internal_config::input::{Table, Value};
 use wasm653_internal_kernel::config::Channel;
 use wasm653_internal_kernel::{self as kernel, Instant};
-
-use crate::input::{Table, Value};
 
 /// Reads a module time.
 pub(super) fn time(value: Value<'_>) -> Result<Duration> {

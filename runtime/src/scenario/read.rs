@@ -1,15 +1,17 @@
-//! A scenario file as a whole.
+//! Reads a scenario file as a whole, and checks every name in it against the configuration.
 
 use std::collections::HashMap;
+use std::path::Path;
 use std::sync::Arc;
+use std::time::Duration;
 
 use anyhow::Result;
+use wasm653_internal_config::input::{Document, Source, TOML};
 
+use super::expectation::{self, Expectation};
 use super::message::shown;
 use super::step::{self, Act, Step};
-use super::{Scenario, expectation};
 use crate::Config;
-use crate::input::{Document, Source};
 
 /// Each is tested against every event.
 const MAX_EXPECTATIONS: usize = 4096;
@@ -17,7 +19,44 @@ const MAX_EXPECTATIONS: usize = 4096;
 const PART_SIZE: usize = 256 << 10;
 const MAX_PART_SIZE: usize = 16 << 20;
 
-pub(super) fn scenario(source: &Arc<Source>, config: &Config) -> Result<Scenario> {
+/// The largest scenario file, and so the largest recording.
+pub(super) const FILE_SIZE: u64 = 1 << 30;
+
+/// A checked scenario, for the configuration that it was read with.
+#[derive(Debug, Clone, Default)]
+pub struct Scenario {
+    /// In order of time.
+    pub(super) steps: Vec<Step>,
+    pub(super) expectations: Vec<Expectation>,
+}
+
+impl Scenario {
+    /// Reads a scenario file.
+    ///
+    /// # Errors
+    ///
+    /// The first mistake in the file, such as a name that `config` does not have.
+    pub fn load(path: impl AsRef<Path>, config: &Config) -> Result<Self> {
+        scenario(&Source::read(path.as_ref(), FILE_SIZE, &TOML)?, config)
+    }
+
+    /// Reads a scenario from text.
+    ///
+    /// # Errors
+    ///
+    /// As for [`Scenario::load`].
+    pub fn from_toml(text: &str, config: &Config) -> Result<Self> {
+        scenario(&Source::from_text("scenario", text, FILE_SIZE)?, config)
+    }
+
+    /// The last module time that it names.
+    pub fn end(&self) -> Duration {
+        let expected = self.expectations.iter().flat_map(|it| [it.from, it.by]).flatten();
+        expected.chain(self.steps.last().map(|it| it.at)).max().unwrap_or_default()
+    }
+}
+
+fn scenario(source: &Arc<Source>, config: &Config) -> Result<Scenario> {
     // A file that lost its contents must not pass. A recording of nothing still has its comment.
     if source.text().trim().is_empty() {
         let fix = "add a step such as [[inject]], or an [[expect]]";

@@ -2,10 +2,11 @@
 
 use std::io::{self, BufWriter, Write};
 
-use super::FILE_SIZE;
+use wasm653_internal_config::input::quoted;
+use wasm653_internal_config::input::units::Size;
+
 use super::message::{shown, to_hex};
-use crate::input::quoted;
-use crate::input::units::Size;
+use super::read::FILE_SIZE;
 use crate::{Event, EventKind, Observer, Summary};
 
 const HEADER: &str =

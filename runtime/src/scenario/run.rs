@@ -8,9 +8,9 @@ use anyhow::Result;
 
 use super::Scenario;
 use super::expectation::{Claim, Pattern};
+use super::judge::Judge;
 use super::message::shown;
 use super::step::Act;
-use super::watch::Watch;
 use crate::{Event, Module, Observer, Stop, Summary};
 
 /// How many failed steps a verdict spells out. A replay can have millions.
@@ -30,26 +30,26 @@ pub struct Verdict {
     pub met: usize,
 }
 
-/// The watches of a run, which the module feeds and the run then judges.
+/// The judges of a run, which the module feeds and the run then judges.
 #[derive(Clone)]
-struct Watches {
-    all: Arc<Mutex<Vec<Watch>>>,
+struct Judges {
+    all: Arc<Mutex<Vec<Judge>>>,
     needs_messages: bool,
 }
 
-impl Watches {
-    fn lock(&self) -> MutexGuard<'_, Vec<Watch>> {
+impl Judges {
+    fn lock(&self) -> MutexGuard<'_, Vec<Judge>> {
         self.all.lock().unwrap_or_else(PoisonError::into_inner)
     }
 }
 
-impl Observer for Watches {
+impl Observer for Judges {
     fn wants_timeline(&self) -> bool {
         self.needs_messages
     }
 
     fn event(&mut self, event: &Event) -> io::Result<()> {
-        self.lock().iter_mut().for_each(|watch| watch.see(event));
+        self.lock().iter_mut().for_each(|judge| judge.see(event));
         Ok(())
     }
 
@@ -72,16 +72,16 @@ impl Scenario {
         frames: Option<u64>,
     ) -> Result<Verdict> {
         let start = module.summary();
-        let watches = Watches {
+        let judges = Judges {
             all: Arc::new(Mutex::new(
-                self.expectations.iter().map(|it| Watch::new(it, &start)).collect(),
+                self.expectations.iter().map(|it| Judge::new(it, &start)).collect(),
             )),
             needs_messages: self
                 .expectations
                 .iter()
                 .any(|it| matches!(it.claim, Claim::Occurs(Pattern::Message { .. }, _))),
         };
-        module.add_observer(Box::new(watches.clone()));
+        module.add_observer(Box::new(judges.clone()));
 
         let mut failures = Vec::new();
         let mut failed_steps = 0;
@@ -118,10 +118,9 @@ impl Scenario {
         }
 
         let (summary, end) = (module.summary(), self.end());
-        let watches = std::mem::take(&mut *watches.lock());
-        let unmet: Vec<String> =
-            watches.iter().filter_map(|it| it.failure(&summary, end)).collect();
-        let met = watches.len() - unmet.len();
+        let judges = std::mem::take(&mut *judges.lock());
+        let unmet: Vec<String> = judges.iter().filter_map(|it| it.failure(&summary, end)).collect();
+        let met = judges.len() - unmet.len();
         failures.extend(unmet);
         Ok(Verdict { stop, failures, met })
     }

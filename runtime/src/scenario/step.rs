@@ -1,14 +1,15 @@
-//! What a scenario does to a module: `[[inject]]`, `[[slow]]`, `[[drop]]`, `[[delay]]`,
-//! `[[corrupt]]` and `[[write]]`.
+//! Reads the steps of a scenario, which are what it does to a module: `[[inject]]`, `[[slow]]`,
+//! `[[drop]]`, `[[delay]]`, `[[corrupt]]` and `[[write]]`.
 
 use std::time::Duration;
 
 use anyhow::Result;
+use wasm653_internal_config::input::{Place, Table, Value};
+use wasm653_internal_config::names;
 use wasm653_internal_kernel::config::Channel;
 use wasm653_internal_kernel::{Enumeration, ErrorCode};
 
 use super::message::{self, shown, time};
-use crate::input::{Place, Table, Value};
 use crate::{Config, Effect, Fault};
 
 pub(super) const KINDS: [&str; 6] = ["inject", "slow", "drop", "delay", "corrupt", "write"];
@@ -70,14 +71,13 @@ pub(super) fn read(value: Value<'_>, config: &Config) -> Result<(Step, Option<St
 
 /// The name of the partition that a value names.
 pub(super) fn partition(at: Value<'_>, config: &Config) -> Result<String> {
-    let index =
-        at.blame(crate::config::names::find_partition(&config.kernel.partitions, at.text()?))?;
+    let index = at.blame(names::find_partition(&config.kernel.partitions, at.text()?))?;
     Ok(config.kernel.partitions[index.0].name.clone())
 }
 
 /// The channel that a value names, or one of whose ports it names.
 pub(super) fn channel<'c>(at: Value<'_>, config: &'c Config) -> Result<&'c Channel> {
-    let index = at.blame(crate::config::names::find_channel(&config.kernel, at.text()?))?;
+    let index = at.blame(names::find_channel(&config.kernel, at.text()?))?;
     Ok(&config.kernel.channels[index.0])
 }
 

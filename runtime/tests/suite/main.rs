@@ -3,14 +3,13 @@
 //! They are one binary, because each binary links all of wasmtime.
 
 mod command;
-mod configuration;
-mod configuration_mistakes;
 mod demo;
 mod docs;
 mod host;
-mod import;
 mod isolation;
 mod languages;
+#[path = "../../config/tests/suite/marked.rs"]
 mod marked;
+mod released_files;
 mod scenarios;
 mod support;

@@ -30,6 +30,23 @@ fn check_prints_the_schedule_and_runs_nothing() {
 }
 
 #[test]
+fn check_and_run_warn_of_windows_that_shift_within_a_period() {
+    let project = Project::hello("");
+    let partition = |name, period, duration| {
+        format!(
+            "[[partition]]\nname = '{name}'\nimage = 'a.wat'\n\
+             period = '{period}'\nduration = '{duration}'\n"
+        )
+    };
+    project.write("m.toml", &(partition("a", "4ms", "2ms") + &partition("b", "6ms", "3ms")));
+    for command in ["check m.toml", "run m.toml --frames 1"] {
+        let ran = support::run(&mut project.command(command));
+        let said = ran.stdout + &ran.stderr;
+        assert_eq!(said.matches("gives \"a\" only 1ms of its 2ms").count(), 1, "{said}");
+    }
+}
+
+#[test]
 fn check_refuses_an_unknown_import_and_quotes_it_as_text() {
     let project = Project::new(&[
         r#"(module (import "env" "radar\1b[2J" (func)) (func (export "_start")))"#.into(),

@@ -1,0 +1,7 @@
+//! Tests of reading configurations and importing XML. None of them runs a module.
+
+mod configuration;
+mod configuration_mistakes;
+mod import;
+mod marked;
+mod shortfall;
