@@ -1,6 +1,6 @@
 //! Reads the WIT text into the [model](crate::model).
 //!
-//! The text is part of this crate, so a construct that the model lacks is a bug here and panics.
+//! The text is part of this crate, so a construct that our types cannot hold is a bug here and panics.
 
 use wit_parser::{Docs, Resolve, Type as Wit, TypeDefKind as Kind};
 
