@@ -11,5 +11,6 @@ mod languages;
 #[path = "../../config/tests/suite/marked.rs"]
 mod marked;
 mod released_files;
+mod released_runs;
 mod scenarios;
 mod support;
