@@ -1,4 +1,5 @@
-//! The module of `wasm653 demo`: configs/demo.toml, with its images built in.
+//! Builds the configuration of `wasm653 demo`. It is `configs/demo.toml`, and its images are built
+//! into the executable, so the demo needs no wasm toolchain.
 
 use std::io;
 

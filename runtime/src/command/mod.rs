@@ -1,27 +1,32 @@
-//! The `wasm653` command.
+//! The `wasm653` command, which is built only with the `cli` feature.
+//!
+//! This file parses the arguments and calls the subcommand. A subcommand returns its exit status,
+//! or an error, which is printed here and gives the status 2. The command drives a module through
+//! the library's [`Module`](crate::Module), and shows the run through the observers of `output`.
 
 mod bench;
+mod built_in;
 mod demo;
+mod exit_status;
+mod length;
 mod new;
 mod options;
+mod print;
 mod progress;
 mod run;
-mod watch;
+mod session;
+mod signals;
+mod status_thread;
 
-use std::io::{self, Write};
 use std::path::PathBuf;
 use std::process::ExitCode;
 
-use anyhow::{Context, Result};
+use anyhow::Result;
 use clap::{CommandFactory, Parser, Subcommand};
 
+use self::print::{print, say};
 use crate::Config;
-use crate::output::{Files, Stream, Terminal, plain_lines};
-
-/// The exit status when the module shut down or an expectation failed.
-const FAILED: u8 = 1;
-/// The exit status for bad usage, a bad input, or an output that cannot be written.
-const ERROR: u8 = 2;
+use crate::output::{Files, Terminal, plain_lines};
 
 /// Runs ARINC 653 modules in which every partition is a WebAssembly module
 #[derive(Parser)]
@@ -67,7 +72,7 @@ Examples:
         /// The module's TOML file
         config: PathBuf,
         #[command(flatten)]
-        compile: options::Compile,
+        compile: options::CompileOptions,
     },
     /// Write a project for a partition, and print the commands that build and run it
     #[command(after_help = "Example:\n  wasm653 new radar --lang c")]
@@ -94,7 +99,7 @@ pub fn run_command() -> ExitCode {
     let terminal = Terminal::default();
     let status = execute(Arguments::parse().command, &terminal).unwrap_or_else(|error| {
         say(&terminal, &format!("error: {error:#}"));
-        ExitCode::from(ERROR)
+        ExitCode::from(exit_status::ERROR)
     });
     terminal.flush(None);
     status
@@ -136,24 +141,4 @@ fn execute(command: Command, terminal: &Terminal) -> Result<ExitCode> {
         }
     }
     Ok(ExitCode::SUCCESS)
-}
-
-/// Writes a message of the command's own, which may quote its inputs.
-fn say(terminal: &Terminal, message: &str) {
-    terminal.write(Stream::Err, &plain_lines(message));
-}
-
-/// Writes to standard output, whose reader may leave at any time.
-fn print(bytes: &[u8]) -> Result<()> {
-    let mut out = io::stdout();
-    let result = out.write_all(bytes).and_then(|()| out.flush());
-    unless_pipe_closed(result.context("cannot write standard output"))
-}
-
-/// A reader that has left has had all it wants, so that is no error.
-fn unless_pipe_closed(result: Result<()>) -> Result<()> {
-    result.or_else(|error| match error.downcast_ref().map(io::Error::kind) {
-        Some(io::ErrorKind::BrokenPipe) => Ok(()),
-        _ => Err(error),
-    })
 }

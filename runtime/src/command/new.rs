@@ -1,13 +1,20 @@
-//! `wasm653 new`: a project for one partition, with its own copy of the bindings.
+//! `wasm653 new` writes a project for one partition, and prints the commands that build and run it.
+//!
+//! The project gets its own copy of the bindings, so it needs no checkout of wasm653. If any of its
+//! files is already there, nothing is written.
 
 use std::fs::{self, File};
 use std::io::{ErrorKind, Write};
 use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Result, bail};
-use include_dir::{Dir, DirEntry, include_dir};
+use include_dir::{Dir, include_dir};
+use wasm653_internal_guest_sdk as sdk;
 
-/// A folder for each language. A file's name loses a last `.in`, which hides it from cargo.
+use super::built_in::{BuiltInFile, files_of};
+use super::print::print;
+
+/// The sources of a new project, in one folder for each language.
 static TEMPLATES: Dir = include_dir!("$CARGO_MANIFEST_DIR/assets/new");
 
 #[derive(clap::Args)]
@@ -40,6 +47,24 @@ struct Recipe {
 }
 
 impl Language {
+    /// Gives the files of the bindings, each with its path in a project at `dir`.
+    fn bindings(self, dir: &Path) -> Vec<BuiltInFile<'static>> {
+        let file = |name: &str, text: &'static str| (dir.join(name), text.as_bytes());
+        match self {
+            // The rest of the Rust SDK is part of the template.
+            Self::Rust => vec![file("wasm653-sdk/wit/apex.wit", wasm653_apex_wit::WIT)],
+            Self::C => {
+                let headers = sdk::C.get_dir("include").expect("the SDK has headers");
+                files_of(headers, &dir.join("include"))
+            }
+            Self::Zig => vec![file("apex.zig", sdk::ZIG)],
+            Self::Assemblyscript => vec![file("apex.ts", sdk::ASSEMBLYSCRIPT)],
+            Self::Python => {
+                vec![file("apex.py", sdk::PYTHON), file("apex.wit", wasm653_apex_wit::WIT)]
+            }
+        }
+    }
+
     fn recipe(self) -> Recipe {
         let recipe = |template, needs, commands: &[&str]| Recipe {
             template,
@@ -102,7 +127,8 @@ pub fn run(Args { dir, lang }: Args) -> Result<()> {
     let recipe = lang.recipe();
     let config = config(&partition_name(&dir), &recipe);
     let mut files = vec![(dir.join("module.toml"), config.as_bytes())];
-    collect(TEMPLATES.get_dir(recipe.template).expect("it has a template"), &dir, &mut files);
+    files.extend(files_of(TEMPLATES.get_dir(recipe.template).expect("it has a template"), &dir));
+    files.extend(lang.bindings(&dir));
 
     for (path, _) in &files {
         ensure_vacant(path)?;
@@ -119,7 +145,7 @@ pub fn run(Args { dir, lang }: Args) -> Result<()> {
         recipe.needs,
         shell_word(&dir),
     );
-    super::print(instructions.as_bytes())
+    print(instructions.as_bytes())
 }
 
 fn config(name: &str, Recipe { image, memory, .. }: &Recipe) -> String {
@@ -139,18 +165,6 @@ fn partition_name(dir: &Path) -> String {
             && name.chars().all(|it| it.is_ascii_alphanumeric() || matches!(it, '_' | '-'))
     };
     dir.file_name().and_then(|name| name.to_str()).filter(is_plain).unwrap_or("app").to_owned()
-}
-
-/// Adds a template's files, each with the path that it gets under `to`.
-fn collect(template: &Dir<'static>, to: &Path, files: &mut Vec<(PathBuf, &[u8])>) {
-    for entry in template.entries() {
-        let name = entry.path().file_name().unwrap_or_default().to_string_lossy();
-        let to = to.join(name.strip_suffix(".in").unwrap_or(&name));
-        match entry {
-            DirEntry::Dir(folder) => collect(folder, &to, files),
-            DirEntry::File(file) => files.push((to, file.contents())),
-        }
-    }
 }
 
 /// Fails if anything, a dangling link included, is at `path` or in the way of its folders.

@@ -1,4 +1,5 @@
-//! The options of `run` and `demo`.
+//! Declares the options that the subcommands which run a module have in common. Clap prints the doc
+//! comment of each field as its help.
 
 use std::path::PathBuf;
 use std::time::Duration;
@@ -6,17 +7,18 @@ use std::time::Duration;
 use anyhow::{Result, bail};
 use clap::{Args, ValueEnum};
 
-use crate::output::{Stream, Terminal};
+use super::length::RunLength;
+use crate::output::{StandardStream, Terminal};
 use crate::{Builder, Config, Module, host};
 
-/// An image of this many bytes takes long enough to compile that the wait needs a word.
+/// An image of this many bytes takes long enough to compile that the user is told.
 const LARGE_IMAGE: usize = 200_000;
 
 #[derive(Args)]
 pub struct Options {
     /// Count instructions, which is fast and repeatable, or follow the host's clock
-    #[arg(long, value_enum, default_value_t = Clock::Virtual)]
-    pub clock: Clock,
+    #[arg(long, value_enum, default_value_t = ClockName::Virtual)]
+    pub clock: ClockName,
     /// Stop after this many major frames
     #[arg(long, value_name = "N", conflicts_with = "duration")]
     pub frames: Option<u64>,
@@ -27,7 +29,7 @@ pub struct Options {
     #[arg(long, value_name = "FILE.toml")]
     pub scenario: Option<PathBuf>,
     #[command(flatten)]
-    pub compile: Compile,
+    pub compile: CompileOptions,
 
     /// Write a page with the timeline, the faults and the summary
     #[arg(long, value_name = "FILE.html", help_heading = "Outputs")]
@@ -46,11 +48,18 @@ pub struct Options {
     pub refusals: bool,
 
     #[command(flatten)]
-    pub host: Host,
+    pub host: HostOptions,
+}
+
+impl Options {
+    /// Gives the length of the run, if the command line sets one.
+    pub fn length(&self) -> Option<RunLength> {
+        self.duration.map(RunLength::Time).or(self.frames.map(RunLength::Frames))
+    }
 }
 
 #[derive(Clone, Copy, PartialEq, ValueEnum)]
-pub enum Clock {
+pub enum ClockName {
     Virtual,
     Real,
 }
@@ -62,19 +71,21 @@ fn parse_duration(text: &str) -> Result<Duration, String> {
 
 /// How images are compiled.
 #[derive(Args)]
-pub struct Compile {
+pub struct CompileOptions {
     /// Compile each image afresh, and store nothing
     #[arg(long)]
     no_cache: bool,
 }
 
-impl Compile {
-    /// A builder that compiles so, and shows that it is at work.
+impl CompileOptions {
+    /// Gives a builder that follows these options, and names each large image while it is compiled.
     pub fn builder<'a>(&self, config: &'a Config, terminal: &Terminal) -> Builder<'a> {
         let terminal = terminal.clone();
         let builder = Module::builder(config).on_compile(move |partition, bytes| {
             let status = format!("compiling {partition} ({:.1} MB)", bytes as f64 / 1e6);
-            terminal.flush((bytes >= LARGE_IMAGE && Stream::Err.is_screen()).then_some(&status));
+            terminal.flush(
+                (bytes >= LARGE_IMAGE && StandardStream::Err.is_screen()).then_some(&status),
+            );
         });
         if self.no_cache { builder.cache(None) } else { builder }
     }
@@ -83,7 +94,7 @@ impl Compile {
 /// What the real clock asks of the host.
 #[derive(Args)]
 #[command(next_help_heading = "Real clock")]
-pub struct Host {
+pub struct HostOptions {
     /// Keep the scheduling thread on this CPU
     #[arg(long, value_name = "N")]
     cpu: Option<usize>,
@@ -95,14 +106,15 @@ pub struct Host {
     lock_memory: bool,
 }
 
-impl Host {
-    pub fn check(&self, clock: Clock) -> Result<()> {
+impl HostOptions {
+    /// Fails if one of these options is given with the virtual clock.
+    pub fn check(&self, clock: ClockName) -> Result<()> {
         let options = [
             ("--cpu", self.cpu.is_some()),
             ("--fifo", self.fifo),
             ("--lock-memory", self.lock_memory),
         ];
-        match options.iter().find(|(_, is_given)| *is_given && clock == Clock::Virtual) {
+        match options.iter().find(|(_, is_given)| *is_given && clock == ClockName::Virtual) {
             Some((option, _)) => {
                 bail!("{option} needs --clock real: the virtual clock does not depend on the host")
             }
@@ -110,8 +122,8 @@ impl Host {
         }
     }
 
-    /// Asks for each on the calling thread, and gives a warning for each refusal. Threads that
-    /// start later would inherit the first two.
+    /// Applies the options to the calling thread, and gives a warning for each that the host
+    /// refuses. Call it after starting other threads, which would inherit the CPU and the policy.
     pub fn apply(&self) -> impl Iterator<Item = String> {
         let outcomes = [
             ("--cpu", self.cpu.map(host::pin_to_cpu)),

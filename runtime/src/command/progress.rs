@@ -1,14 +1,14 @@
-//! The status line of a long run.
+//! Works out how far a long run has come, for the status line.
 
 use std::io;
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 use std::time::{Duration, Instant};
 
-use super::run::Limit;
+use super::length::RunLength;
 use crate::{Event, EventKind, Observer, Summary};
 
-/// A run that is over by then needs no status.
-const PATIENCE: Duration = Duration::from_millis(500);
+/// The status line appears only after this long, so that a short run shows none.
+const STATUS_DELAY: Duration = Duration::from_millis(500);
 
 /// How far a run on the virtual clock has come. It learns that from events, and from
 /// [`Progress::advance`] when there are none.
@@ -38,16 +38,16 @@ impl Progress {
 
     /// The line for a run that began at `start`, once it has lasted long enough to need one.
     /// On the real clock, module time is the time since then.
-    pub fn status(&self, start: Instant, is_real: bool, limit: Limit) -> Option<String> {
-        let elapsed = Some(start.elapsed()).filter(|&elapsed| elapsed > PATIENCE)?;
+    pub fn status(&self, start: Instant, is_real: bool, limit: RunLength) -> Option<String> {
+        let elapsed = Some(start.elapsed()).filter(|&elapsed| elapsed > STATUS_DELAY)?;
         let mut state = self.state();
         if is_real {
             state.now = elapsed;
         }
         let done = match limit {
-            Limit::Time(end) => state.now.div_duration_f64(end),
-            Limit::Frames(frames) => state.frames() / frames as f64,
-            Limit::None => f64::NAN,
+            RunLength::Time(end) => state.now.div_duration_f64(end),
+            RunLength::Frames(frames) => state.frames() / frames as f64,
+            RunLength::Endless => f64::NAN,
         };
         let share = if done <= 1.0 { format!(", {:.0}%", 100.0 * done) } else { String::new() };
         Some(format!("module time {:.1}s{share} (Ctrl-C stops)", state.now.as_secs_f64()))

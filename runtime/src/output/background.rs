@@ -1,9 +1,10 @@
 //! Moves an observer to a thread of its own, so that a slow disk or terminal delays no window.
 //!
-//! The scheduling thread only copies each event into a ring: it takes no lock and wakes nobody,
-//! because the writer polls. Each partition has its own ring, so a flood costs only its author.
+//! The scheduling thread only copies each event into a ring buffer. It takes no lock, allocates
+//! nothing and wakes nobody, because the writer thread polls. When a ring is full the event is
+//! lost, and a later event says how many were. Each partition has its own ring, so a partition that
+//! floods the output loses only its own events.
 
-use std::collections::BTreeSet;
 use std::io::{self, Read, Write};
 use std::sync::atomic::{AtomicU64, Ordering};
 use std::sync::{Arc, OnceLock};
@@ -12,29 +13,31 @@ use std::time::Duration;
 
 use rtrb::{Consumer, Producer, RingBuffer};
 
-use super::keep_worse;
-use super::wire::{Reader, Wire};
+use super::errors::keep_worse;
+use super::wire;
 use crate::{Event, EventKind, Observer, Summary};
 
 const POLL: Duration = Duration::from_millis(5);
 const RING_SIZE: usize = 1 << 20;
-/// Its share for the timeline holds a few messages of the greatest size.
+/// Half of such a ring is open to timeline events, and that holds a few of the longest messages.
 const TIMELINE_RING_SIZE: usize = 8 << 20;
 
 /// An observer that runs on a writer thread. Its errors come out of [`Observer::finish`].
 pub struct Background {
-    /// The module's own, then one for each partition.
+    /// The first is for events of the whole module. Then each partition has one.
     lanes: Vec<Lane>,
-    /// Whether any lane has a loss that it has not told.
+    /// Whether any lane has lost events, and has not yet reported that.
     has_losses: bool,
     /// The next event's place in the stream, by which the writer merges the rings.
     sequence: u64,
-    record: Vec<u8>,
+    /// Where an event is encoded. It never grows: an event that does not fit counts as lost.
+    buffer: Box<[u8]>,
     wants_timeline: bool,
     shared: Arc<Shared>,
     writer: Option<JoinHandle<io::Result<()>>>,
 }
 
+/// The ring of one partition, and how many of its events have found no room there.
 struct Lane {
     partition: Option<String>,
     ring: Producer<u8>,
@@ -72,7 +75,7 @@ impl Background {
             lanes,
             has_losses: false,
             sequence: 0,
-            record: Vec::with_capacity(TIMELINE_RING_SIZE / 4),
+            buffer: vec![0; TIMELINE_RING_SIZE / 4].into(),
             wants_timeline,
             shared,
             writer: Some(writer),
@@ -89,21 +92,21 @@ impl Background {
             _ if event.kind.is_timeline() => size / 2,
             _ => 0,
         };
-        self.record.clear();
-        self.sequence.put(&mut self.record);
-        event.put(&mut self.record);
-        if ring.slots() < reserved + self.record.len() {
+        let Some(record) = wire::encode(self.sequence, event, &mut self.buffer) else {
+            return false;
+        };
+        if ring.slots() < reserved + record.len() {
             return false;
         }
         // With room for all of it, this is one copy that the writer sees whole or not at all.
-        ring.write_all(&self.record).expect("only the writer changes the room, and it adds to it");
+        ring.write_all(record).expect("only the writer changes the room, and it adds to it");
         self.sequence += 1;
         self.shared.published.store(self.sequence, Ordering::Release);
         true
     }
 
-    /// Tells the losses of each lane whose ring the writer has caught up with.
-    fn tell_losses(&mut self, time: Duration) {
+    /// Reports the lost events of each lane whose ring has room again.
+    fn report_losses(&mut self, time: Duration) {
         self.has_losses = false;
         for index in 0..self.lanes.len() {
             let lane = &mut self.lanes[index];
@@ -136,7 +139,7 @@ impl Observer for Background {
             return Ok(());
         }
         if self.has_losses {
-            self.tell_losses(event.time);
+            self.report_losses(event.time);
         }
         let index = self.lanes.iter().position(|it| it.partition == event.partition).unwrap_or(0);
         if !self.push(index, event) {
@@ -171,7 +174,7 @@ fn write(
     shared: &Shared,
 ) -> io::Result<()> {
     let mut result = Ok(());
-    let (mut bytes, mut names) = (Vec::new(), BTreeSet::new());
+    let mut bytes = Vec::new();
     let mut events: Vec<(u64, Event)> = Vec::new();
     loop {
         let end = shared.end.get();
@@ -179,10 +182,7 @@ fn write(
         for ring in &mut rings {
             bytes.resize(ring.slots(), 0);
             ring.read_exact(&mut bytes)?;
-            let mut from = Reader { bytes: &bytes, names: &mut names };
-            while !from.bytes.is_empty() {
-                events.push((u64::get(&mut from), Event::get(&mut from)));
-            }
+            events.extend(wire::decode(&bytes));
         }
         events.sort_by_key(|(sequence, _)| *sequence);
         // A later event may follow one that entered its ring after that ring was read.

@@ -1,4 +1,5 @@
-//! Cuts a backtrace down to the calls that its reader wrote. The files keep all of it.
+//! Shortens a backtrace to the calls that the user wrote, for the console and the report. The event
+//! log keeps every call.
 
 use super::text::count;
 use crate::Frame;

@@ -1,7 +1,8 @@
-//! The lines that a run prints as it goes.
+//! Prints the lines that the user sees while a module runs.
 //!
-//! Each begins with the module time and the partition. Then `|` opens the partition's own words
-//! and `!` the runtime's, so that no guest can pass for the health monitor.
+//! Each line begins with the module time and the partition. A `|` then opens the partition's own
+//! words, and a `!` opens the runtime's. A guest cannot change that prefix, so it cannot pass its
+//! text off as the health monitor's.
 
 use std::fmt::Write;
 use std::io;
@@ -9,7 +10,7 @@ use std::io;
 use unicode_width::UnicodeWidthStr;
 
 use super::backtrace;
-use super::terminal::{Stream, Terminal};
+use super::terminal::{StandardStream, Terminal};
 use super::text::{count, exact, pad, plain, rounded};
 use crate::{Event, EventKind, Observer, Summary};
 
@@ -42,13 +43,13 @@ impl Console {
             terminal,
             width: widths.fold(MODULE.len(), usize::max),
             partitions,
-            has_colour: [Stream::Out, Stream::Err].map(Stream::has_colour),
+            has_colour: [StandardStream::Out, StandardStream::Err].map(StandardStream::has_colour),
             line: String::new(),
             lost_timeline: 0,
         }
     }
 
-    fn print(&mut self, stream: Stream, event: &Event, style: &str, text: &str) {
+    fn print(&mut self, stream: StandardStream, event: &Event, style: &str, text: &str) {
         let (line, has_colour) = (&mut self.line, self.has_colour[stream as usize]);
         let set = |line: &mut String, style: &str| {
             if has_colour {
@@ -64,7 +65,7 @@ impl Console {
             set(line, index.map_or(NORMAL, |it| PARTITION_COLOURS[it % PARTITION_COLOURS.len()]));
         }
         pad(line, &plain(partition), self.width);
-        line.push_str(if stream == Stream::Out { " | " } else { " ! " });
+        line.push_str(if stream == StandardStream::Out { " | " } else { " ! " });
         set(line, style);
         line.push_str(&plain(text));
         set(line, NORMAL);
@@ -73,7 +74,7 @@ impl Console {
     }
 
     fn say(&mut self, event: &Event, style: &str, text: &str) {
-        self.print(Stream::Err, event, style, text);
+        self.print(StandardStream::Err, event, style, text);
     }
 }
 
@@ -81,7 +82,7 @@ impl Observer for Console {
     fn event(&mut self, event: &Event) -> io::Result<()> {
         let process = || event.process.as_ref().map_or(String::new(), |it| format!(" in {it}"));
         match &event.kind {
-            EventKind::Output { text } => self.print(Stream::Out, event, NORMAL, text),
+            EventKind::Output { text } => self.print(StandardStream::Out, event, NORMAL, text),
             EventKind::Health { error, cause, action, backtrace, time_spent } => {
                 self.say(event, ALARM, &format!("{error}{}: {cause} -> {action}", process()));
                 let shares: Vec<_> = time_spent
@@ -138,7 +139,7 @@ impl Observer for Console {
         if self.lost_timeline > 0 {
             let events = count(self.lost_timeline, "timeline event");
             let text = format!("warning: the files could not keep up, and miss {events}\n");
-            self.terminal.write(Stream::Err, &text);
+            self.terminal.write(StandardStream::Err, &text);
         }
         Ok(())
     }

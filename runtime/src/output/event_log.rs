@@ -1,4 +1,7 @@
-//! The event log: a line of JSON for each event. `docs/outputs.md` defines the format.
+//! Writes the event log, which has one line of JSON for each event.
+//!
+//! Users store these logs, so a field never changes its name or meaning. `docs/outputs.md` defines
+//! the format. The trace and the report embed the same records.
 
 use std::io;
 use std::time::Duration;
@@ -7,7 +10,7 @@ use serde::ser::{Serialize, SerializeMap, Serializer};
 use serde_json::{Value, json};
 
 use super::Sink;
-use super::json::{Lines, Strings};
+use super::json::{JsonLines, Strings};
 use super::text::{hex, nanos};
 use crate::{Event, EventKind, Observer, Summary};
 
@@ -15,12 +18,12 @@ use crate::{Event, EventKind, Observer, Summary};
 const VERSION: u32 = 1;
 
 /// Writes the event log.
-pub struct EventLog(Lines);
+pub struct EventLog(JsonLines);
 
 impl EventLog {
     /// The log of the module of this name.
     pub fn new(sink: Sink, module: &str) -> Self {
-        let mut lines = Lines::new(sink, Strings::Exact);
+        let mut lines = JsonLines::new(sink, Strings::Exact);
         let header = json!({
             "kind": "header", "format": "wasm653-events", "version": VERSION, "module": module,
         });

@@ -1,4 +1,8 @@
-//! The files that a run writes, opened so that a mistake on the command line destroys nothing.
+//! Opens the files that a run writes, in such a way that a mistake on the command line destroys
+//! nothing.
+//!
+//! An output may not be one of the run's inputs or another of its outputs, under any name. An
+//! existing file keeps its contents until the run has something to write.
 
 use std::fs::{self, File};
 use std::io::{self, BufWriter, Write};
@@ -7,7 +11,7 @@ use std::path::{Path, PathBuf};
 use anyhow::{Result, bail};
 use same_file::Handle;
 
-use super::cannot_write;
+use super::errors::cannot_write;
 use crate::Config;
 
 /// The regular files that a run uses, under whatever names, each with its role.
@@ -45,7 +49,7 @@ impl Files {
     }
 }
 
-/// Pipes and devices have nothing to lose, and opening one may block.
+/// Identifies a regular file. A pipe or a device has no contents to lose, and opening one may block.
 fn identify(path: &Path) -> Option<Handle> {
     path.is_file().then(|| Handle::from_path(path).ok())?
 }

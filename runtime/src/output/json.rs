@@ -1,4 +1,5 @@
-//! JSON that is safe to print on a terminal and to embed in a page, whatever its strings hold.
+//! Writes JSON that is safe to print on a terminal and to embed in a web page, whatever text a
+//! guest has put in its strings.
 
 use std::io::{self, Write};
 
@@ -55,14 +56,14 @@ impl Formatter for Strings {
 }
 
 /// A file of JSON values, one to a line.
-pub(super) struct Lines {
+pub(super) struct JsonLines {
     sink: Sink,
     strings: Strings,
     /// What comes before the next value. The file's opening waits here until the run begins.
     pending: Vec<u8>,
 }
 
-impl Lines {
+impl JsonLines {
     pub(super) fn new(sink: Sink, strings: Strings) -> Self {
         Self { sink, strings, pending: Vec::new() }
     }

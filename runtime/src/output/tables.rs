@@ -1,4 +1,5 @@
-//! The closing summary as tables, for the console and the report.
+//! Lays out the summary of a run as tables. The console prints them and the report embeds them, so
+//! both show the same figures.
 
 use std::time::Duration;
 
@@ -12,7 +13,7 @@ use crate::{Lateness, Summary};
 const NONE: &str = "-";
 
 #[derive(Serialize)]
-pub(super) struct Table {
+pub(super) struct SummaryTable {
     title: &'static str,
     headings: &'static [&'static str],
     /// How many columns hold words. The rest hold figures.
@@ -37,14 +38,14 @@ pub(super) fn extent(summary: &Summary) -> String {
 }
 
 /// The tables that have rows.
-pub(super) fn tables(summary: &Summary) -> Vec<Table> {
+pub(super) fn tables(summary: &Summary) -> Vec<SummaryTable> {
     let mut tables = vec![partitions(summary), processes(summary), channels(summary)];
     tables.extend(summary.lateness.as_ref().map(lateness));
     tables.retain(|table| !table.rows.is_empty());
     tables
 }
 
-fn partitions(summary: &Summary) -> Table {
+fn partitions(summary: &Summary) -> SummaryTable {
     let rows = summary.partitions.iter().map(|it| {
         let usage = match it.window_time {
             Duration::ZERO => NONE.into(),
@@ -53,7 +54,7 @@ fn partitions(summary: &Summary) -> Table {
         };
         vec![it.name.clone(), it.mode.into(), usage, it.restarts.to_string()]
     });
-    Table {
+    SummaryTable {
         title: "Partitions",
         headings: &["partition", "mode", "window use", "restarts"],
         labels: 2,
@@ -61,7 +62,7 @@ fn partitions(summary: &Summary) -> Table {
     }
 }
 
-fn processes(summary: &Summary) -> Table {
+fn processes(summary: &Summary) -> SummaryTable {
     let slack = |nanos: i64| {
         let sign = if nanos < 0 { "-" } else { "" };
         format!("{sign}{}", rounded(Duration::from_nanos(nanos.unsigned_abs())))
@@ -78,7 +79,7 @@ fn processes(summary: &Summary) -> Table {
             ]
         })
     });
-    Table {
+    SummaryTable {
         title: "Processes",
         headings: &["process", "releases", "worst response", "least slack", "misses", "peak stack"],
         labels: 1,
@@ -86,12 +87,12 @@ fn processes(summary: &Summary) -> Table {
     }
 }
 
-fn channels(summary: &Summary) -> Table {
+fn channels(summary: &Summary) -> SummaryTable {
     let rows = summary.channels.iter().map(|it| {
         let figures = [it.messages, it.peak_depth.into(), it.drops, it.stale_reads];
         [it.name.clone()].into_iter().chain(figures.map(|it| it.to_string())).collect()
     });
-    Table {
+    SummaryTable {
         title: "Channels",
         headings: &["channel", "messages", "peak depth", "drops", "stale reads"],
         labels: 1,
@@ -99,11 +100,11 @@ fn channels(summary: &Summary) -> Table {
     }
 }
 
-fn lateness(it: &Lateness) -> Table {
+fn lateness(it: &Lateness) -> SummaryTable {
     let [median, p99, max, lost] =
         [it.median, it.p99, it.max, it.lost].map(|time| rounded(time).to_string());
     let [stalls, excused] = [it.stalls, it.excused_misses].map(|number| number.to_string());
-    Table {
+    SummaryTable {
         title: "Real clock",
         headings: &["lateness", "median", "99th", "maximum", "stalls", "lost", "excused misses"],
         labels: 1,
@@ -111,7 +112,7 @@ fn lateness(it: &Lateness) -> Table {
     }
 }
 
-impl Table {
+impl SummaryTable {
     fn write(&self, text: &mut String) {
         let mut rows: Vec<Vec<_>> = vec![self.headings.iter().map(|it| plain(it)).collect()];
         rows.extend(self.rows.iter().map(|row| row.iter().map(|it| plain(it)).collect()));

@@ -1,15 +1,18 @@
-//! Standard output and standard error, buffered as one so that they keep their order on a screen.
+//! Writes to standard output and standard error, and keeps a status line below them.
+//!
+//! The two streams share one buffer, so their lines reach a screen in the order in which they were
+//! written.
 
 use std::io::{self, IsTerminal, Write};
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
-use super::{cannot_write, keep_worse};
+use super::errors::{cannot_write, keep_worse};
 
 const BUFFER_SIZE: usize = 32 * 1024;
 
 /// One of the two standard streams.
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
-pub enum Stream {
+pub enum StandardStream {
     /// What partitions say.
     #[default]
     Out,
@@ -17,7 +20,7 @@ pub enum Stream {
     Err,
 }
 
-impl Stream {
+impl StandardStream {
     /// Whether a person is watching it, on a terminal that understands escape sequences.
     pub fn is_screen(self) -> bool {
         let is_terminal = match self {
@@ -47,15 +50,15 @@ pub struct Terminal(Arc<Mutex<State>>);
 struct State {
     /// Whole lines, all for `stream`.
     pending: Vec<u8>,
-    stream: Stream,
-    /// Why each stream takes no more. The other goes on.
+    stream: StandardStream,
+    /// The error that ended each stream. When one stream fails, the other goes on.
     failures: [Option<io::Error>; 2],
     shows_status: bool,
 }
 
 impl Terminal {
-    /// Queues whole lines. A failure shows in [`Terminal::health`].
-    pub fn write(&self, stream: Stream, lines: &str) {
+    /// Queues whole lines. A failure shows in [`Terminal::check`].
+    pub fn write(&self, stream: StandardStream, lines: &str) {
         let mut state = self.state();
         if state.stream != stream || state.pending.len() >= BUFFER_SIZE {
             state.flush();
@@ -65,15 +68,15 @@ impl Terminal {
     }
 
     /// Writes what is queued, then shows a line on standard error until the next lines replace
-    /// it. That stream must be [a screen](Stream::is_screen) if there is one to show.
+    /// it. That stream must be [a screen](StandardStream::is_screen) if there is one to show.
     pub fn flush(&self, status: Option<&str>) {
         let mut state = self.state();
         state.flush();
         state.set_status(status);
     }
 
-    /// Fails if either stream has.
-    pub fn health(&self) -> io::Result<()> {
+    /// Fails if a write to either stream has failed.
+    pub fn check(&self) -> io::Result<()> {
         let mut result = Ok(());
         for (failure, name) in self.state().failures.iter().zip(["output", "error"]) {
             if let Some(error) = failure {
@@ -110,7 +113,7 @@ impl State {
         };
         self.shows_status = status.is_some();
         // Nothing is lost with a status line, and the next real line will find the fault.
-        let _ = Stream::Err.write(sequence.as_bytes());
+        let _ = StandardStream::Err.write(sequence.as_bytes());
     }
 }
 

@@ -1,4 +1,5 @@
-//! Words and figures as every output shows them.
+//! Formats words and figures in the one way that every output shares, and makes a guest's text
+//! harmless to a terminal.
 
 use std::borrow::Cow;
 use std::fmt::{Display, Write};

@@ -1,7 +1,8 @@
-//! The trace, in the JSON trace event format that Perfetto reads.
+//! Writes the trace, in the JSON trace event format that Perfetto reads.
 //!
-//! A partition is what that format calls a process. Its windows, each of its processes and each of
-//! its ports are what the format calls threads.
+//! That format knows only processes and threads. Each partition becomes one of its processes. A
+//! partition's windows, each of its processes and each of its ports become threads, which are
+//! called tracks here.
 
 use std::collections::{BTreeMap, HashMap};
 use std::io;
@@ -12,7 +13,7 @@ use serde_json::json;
 
 use super::Sink;
 use super::event_log::Record;
-use super::json::{Lines, Strings};
+use super::json::{JsonLines, Strings};
 use super::text::{count, nanos};
 use crate::{Event, EventKind, Observer, Summary};
 
@@ -24,7 +25,7 @@ const MOST_TRACKS: usize = 4096;
 
 /// Writes the trace.
 pub struct Trace {
-    lines: Lines,
+    lines: JsonLines,
     /// The module itself, then its partitions.
     groups: Vec<Group>,
     /// Numbers the channels, for the ids of flows.
@@ -88,7 +89,7 @@ fn micros(time: Duration) -> f64 {
 impl Trace {
     /// The trace of a module with this name and these partitions.
     pub fn new(sink: Sink, module: &str, partitions: &[String]) -> Self {
-        let mut lines = Lines::new(sink, Strings::Plain);
+        let mut lines = JsonLines::new(sink, Strings::Plain);
         lines.text("{\"displayTimeUnit\":\"ns\",\"traceEvents\":[\n");
         let names = [format!("module {module}")].into_iter().chain(partitions.iter().cloned());
         let groups: Vec<_> = names.map(|name| Group { name, tracks: BTreeMap::new() }).collect();
@@ -125,7 +126,7 @@ impl Trace {
 }
 
 /// Names a process or a thread, and gives its place.
-fn describe(lines: &mut Lines, what: &str, pid: usize, tid: u64, name: &str, place: usize) {
+fn describe(lines: &mut JsonLines, what: &str, pid: usize, tid: u64, name: &str, place: usize) {
     for (key, value) in [("name", json!(name)), ("sort_index", json!(place))] {
         let name = format!("{what}_{key}");
         let entry =
@@ -135,7 +136,7 @@ fn describe(lines: &mut Lines, what: &str, pid: usize, tid: u64, name: &str, pla
 }
 
 fn write_slice(
-    lines: &mut Lines,
+    lines: &mut JsonLines,
     group: usize,
     tid: u64,
     slice: Option<Slice>,

@@ -1,153 +1,183 @@
-//! Events as bytes, so that they cross to another thread without an allocation.
+//! Turns events into bytes and back, so that they cross to the writer thread of
+//! [`Background`](super::Background) without an allocation on the scheduling thread.
 //!
-//! Both ends are in one process and the bytes are our own, so reading cannot fail.
+//! The encoding is postcard's, and never leaves this process. The event types are public, so
+//! deriving serde's traits on them would be a promise to users. The traits are derived on the
+//! private mirrors below instead, and the compiler refuses a mirror that differs from its type.
 
 use std::collections::BTreeSet;
+use std::sync::{Mutex, PoisonError};
 use std::time::Duration;
+
+use serde::{Deserialize, Deserializer, Serialize, Serializer};
 
 use crate::{Event, EventKind, Frame, Share};
 
-/// Where values are read from.
-pub(super) struct Reader<'a> {
-    pub bytes: &'a [u8],
-    /// One copy of each of the standard's names that has been read. They are a fixed set.
-    pub names: &'a mut BTreeSet<&'static str>,
+/// Encodes an event and its sequence number, unless they are too long for `buffer`.
+pub(super) fn encode<'a>(sequence: u64, event: &Event, buffer: &'a mut [u8]) -> Option<&'a [u8]> {
+    postcard::to_slice(&(sequence, Wire(event)), buffer).ok().map(|bytes| &*bytes)
 }
 
-impl<'a> Reader<'a> {
-    fn take(&mut self, length: usize) -> &'a [u8] {
-        self.bytes.split_off(..length).expect("only whole values are written")
-    }
-
-    fn text(&mut self) -> &'a str {
-        let length = u32::get(self) as usize;
-        str::from_utf8(self.take(length)).expect("it was written from a string")
-    }
+/// Decodes any number of whole records that [`encode`] made.
+pub(super) fn decode(mut bytes: &[u8]) -> impl Iterator<Item = (u64, Event)> {
+    std::iter::from_fn(move || {
+        (!bytes.is_empty()).then(|| {
+            let ((sequence, Wire(event)), rest) =
+                postcard::take_from_bytes(bytes).expect("the bytes are our own, and whole");
+            bytes = rest;
+            (sequence, event)
+        })
+    })
 }
 
-pub(super) trait Wire: Sized {
-    fn put(&self, out: &mut Vec<u8>);
-    fn get(from: &mut Reader) -> Self;
-
-    fn put_all(values: &[Self], out: &mut Vec<u8>) {
-        (values.len() as u32).put(out);
-        values.iter().for_each(|value| value.put(out));
-    }
+#[derive(Serialize, Deserialize)]
+#[serde(remote = "Event")]
+struct EventMirror {
+    time: Duration,
+    partition: Option<String>,
+    process: Option<String>,
+    #[serde(with = "KindMirror")]
+    kind: EventKind,
 }
 
-/// Implements [`Wire`] from the two conversions.
-macro_rules! wire {
-    ($($type:ty: |$value:ident, $out:ident| $put:expr, |$from:ident| $get:expr;)*) => {$(
-        impl Wire for $type {
-            fn put(&self, $out: &mut Vec<u8>) {
-                let $value = self;
-                $put
+#[rustfmt::skip]
+#[derive(Serialize, Deserialize)]
+#[serde(remote = "EventKind")]
+enum KindMirror {
+    Output { text: String },
+    Mode { #[serde(with = "word")] mode: Word, #[serde(with = "word")] start_condition: Word },
+    Health {
+        #[serde(with = "word")] error: Word,
+        cause: String,
+        #[serde(with = "word")] action: Word,
+        #[serde(with = "list")] backtrace: Vec<Frame>,
+        #[serde(with = "list")] time_spent: Vec<Share>,
+    },
+    Refusal {
+        service: String,
+        name: Option<String>,
+        #[serde(with = "word")] code: Word,
+        reason: String,
+    },
+    Warning { text: String },
+    Schedule { name: String, major_frame: Duration },
+    Stall { lost: Duration },
+    Lost { events: u64, timeline: u64 },
+    Window { duration: Duration },
+    State { #[serde(with = "word")] state: Word, waiting_on: Option<String> },
+    Release { release_point: Duration, deadline: Option<Duration> },
+    Replenish { deadline: Option<Duration> },
+    Sent {
+        channel: String,
+        port: Option<String>,
+        sequence: u64,
+        #[serde(serialize_with = "in_one_copy")] bytes: Vec<u8>,
+    },
+    Received {
+        channel: String,
+        port: String,
+        sequence: u64,
+        #[serde(serialize_with = "in_one_copy")] bytes: Vec<u8>,
+        stale: bool,
+    },
+    Dropped { channel: String, sequence: u64, #[serde(with = "word")] reason: Word },
+}
+
+#[derive(Serialize, Deserialize)]
+#[serde(remote = "Frame")]
+struct FrameMirror {
+    function: String,
+    file: Option<String>,
+    line: Option<u32>,
+}
+
+#[derive(Serialize, Deserialize)]
+#[serde(remote = "Share")]
+struct ShareMirror {
+    what: String,
+    time: Duration,
+}
+
+/// A value, or a reference to one, that is encoded by way of its mirror.
+struct Wire<T>(T);
+
+macro_rules! mirrored {
+    ($($type:ty => $mirror:ty),*) => {$(
+        impl Serialize for Wire<&$type> {
+            fn serialize<S: Serializer>(&self, to: S) -> Result<S::Ok, S::Error> {
+                <$mirror>::serialize(self.0, to)
             }
+        }
 
-            fn get($from: &mut Reader) -> Self {
-                $get
+        impl<'de> Deserialize<'de> for Wire<$type> {
+            fn deserialize<D: Deserializer<'de>>(from: D) -> Result<Self, D::Error> {
+                <$mirror>::deserialize(from).map(Wire)
             }
         }
     )*};
 }
 
-wire! {
-    u32: |it, out| out.extend(it.to_ne_bytes()),
-        |from| Self::from_ne_bytes(from.take(4).try_into().expect("four bytes"));
-    u64: |it, out| out.extend(it.to_ne_bytes()),
-        |from| Self::from_ne_bytes(from.take(8).try_into().expect("eight bytes"));
-    bool: |it, out| out.push(u8::from(*it)), |from| u8::get(from) != 0;
-    Duration: |it, out| super::text::nanos(*it).put(out), |from| Self::from_nanos(u64::get(from));
-    String: |it, out| u8::put_all(it.as_bytes(), out), |from| from.text().into();
-    &'static str: |it, out| u8::put_all(it.as_bytes(), out), |from| {
-        let name = from.text();
-        if !from.names.contains(name) {
-            from.names.insert(name.to_owned().leak());
-        }
-        from.names.get(name).copied().expect("it is there by now")
-    };
+mirrored!(Event => EventMirror, Frame => FrameMirror, Share => ShareMirror);
+
+/// Serde would write a message byte by byte. Postcard encodes it the same either way.
+fn in_one_copy<S: Serializer>(bytes: &[u8], to: S) -> Result<S::Ok, S::Error> {
+    to.serialize_bytes(bytes)
 }
 
-impl Wire for u8 {
-    fn put(&self, out: &mut Vec<u8>) {
-        out.push(*self);
+/// A list of values that have a mirror.
+mod list {
+    use super::*;
+
+    pub fn serialize<'a, T, S: Serializer>(items: &'a [T], to: S) -> Result<S::Ok, S::Error>
+    where
+        Wire<&'a T>: Serialize,
+    {
+        to.collect_seq(items.iter().map(Wire))
     }
 
-    fn get(from: &mut Reader) -> Self {
-        from.take(1)[0]
-    }
-
-    fn put_all(bytes: &[u8], out: &mut Vec<u8>) {
-        (bytes.len() as u32).put(out);
-        out.extend_from_slice(bytes);
+    pub fn deserialize<'de, T, D: Deserializer<'de>>(from: D) -> Result<Vec<T>, D::Error>
+    where
+        Wire<T>: Deserialize<'de>,
+    {
+        Ok(Vec::<Wire<T>>::deserialize(from)?.into_iter().map(|it| it.0).collect())
     }
 }
 
-impl<T: Wire> Wire for Option<T> {
-    fn put(&self, out: &mut Vec<u8>) {
-        self.is_some().put(out);
-        self.iter().for_each(|value| value.put(out));
+/// One of the runtime's own words, such as `COLD_START`. The alias hides the reference from serde,
+/// which would otherwise try to borrow it from the bytes.
+type Word = &'static str;
+
+mod word {
+    use super::*;
+
+    pub fn serialize<S: Serializer>(word: &Word, to: S) -> Result<S::Ok, S::Error> {
+        to.serialize_str(word)
     }
 
-    fn get(from: &mut Reader) -> Self {
-        bool::get(from).then(|| T::get(from))
+    /// Leaks each word the first time that it is read. The words are a small, fixed set.
+    pub fn deserialize<'de, D: Deserializer<'de>>(from: D) -> Result<Word, D::Error> {
+        static KNOWN: Mutex<BTreeSet<Word>> = Mutex::new(BTreeSet::new());
+
+        let text = <&str>::deserialize(from)?;
+        let mut known = KNOWN.lock().unwrap_or_else(PoisonError::into_inner);
+        let word = known.get(text).copied().unwrap_or_else(|| text.to_owned().leak());
+        known.insert(word);
+        Ok(word)
     }
 }
 
-impl<T: Wire> Wire for Vec<T> {
-    fn put(&self, out: &mut Vec<u8>) {
-        T::put_all(self, out);
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_message_comes_back_whole_or_is_refused() {
+        let bytes = (0..=255).cycle().take(1000).collect();
+        let kind = EventKind::Sent { channel: "höhe".into(), port: None, sequence: 7, bytes };
+        let event = Event { time: Duration::MAX, partition: None, process: None, kind };
+        let record = encode(9, &event, &mut [0; 2000]).unwrap().to_vec();
+        let decoded: Vec<_> = decode(&record.repeat(2)).collect();
+        assert_eq!(decoded, [(9, event.clone()), (9, event.clone())]);
+        assert_eq!(encode(9, &event, &mut [0; 1000]), None);
     }
-
-    fn get(from: &mut Reader) -> Self {
-        (0..u32::get(from)).map(|_| T::get(from)).collect()
-    }
-}
-
-macro_rules! structures {
-    ($($type:ident { $($field:ident),* })*) => {
-        wire! {$(
-            $type: |it, out| { $(it.$field.put(out);)* }, |from| Self { $($field: Wire::get(from)),* };
-        )*}
-    };
-}
-
-structures! {
-    Event { time, partition, process, kind }
-    Frame { function, file, line }
-    Share { what, time }
-}
-
-macro_rules! kinds {
-    ($($tag:literal $kind:ident { $($field:ident),* })*) => {
-        wire! {
-            EventKind: |it, out| match it {
-                $(EventKind::$kind { $($field),* } => {
-                    out.push($tag);
-                    $($field.put(out);)*
-                })*
-            }, |from| match u8::get(from) {
-                $($tag => Self::$kind { $($field: Wire::get(from)),* },)*
-                tag => unreachable!("no kind has the tag {tag}"),
-            };
-        }
-    };
-}
-
-kinds! {
-    0 Output { text }
-    1 Mode { mode, start_condition }
-    2 Health { error, cause, action, backtrace, time_spent }
-    3 Refusal { service, name, code, reason }
-    4 Warning { text }
-    5 Schedule { name, major_frame }
-    6 Stall { lost }
-    7 Lost { events, timeline }
-    8 Window { duration }
-    9 State { state, waiting_on }
-    10 Release { release_point, deadline }
-    11 Replenish { deadline }
-    12 Sent { channel, port, sequence, bytes }
-    13 Received { channel, port, sequence, bytes, stale }
-    14 Dropped { channel, sequence, reason }
 }

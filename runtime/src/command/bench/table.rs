@@ -1,8 +1,8 @@
-//! `wasm653 bench`: the figures as text.
+//! Lays out the figures of `wasm653 bench` as text.
 
-use super::{BOUNDS, Distribution, Figures};
+use super::figures::{BOUNDS, Distribution, Figures};
 
-/// Three significant digits or so.
+/// Formats a time to about three significant digits.
 fn time(nanos: f64) -> String {
     let units = [(1e9, "s"), (1e6, "ms"), (1e3, "us")];
     let (scale, unit) = units.into_iter().find(|&(scale, _)| nanos >= scale).unwrap_or((1.0, "ns"));

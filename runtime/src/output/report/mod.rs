@@ -1,7 +1,8 @@
-//! The report: one page that holds its style, its script and the events of a run.
+//! Writes the report, which is one web page that holds its style, its script and the events of a
+//! run.
 //!
-//! The page stays small however long the run is. It has the start of the run, the surroundings
-//! of later health events, and the end. It says where the gaps are.
+//! The page stays small however long the run is. It keeps the start of the run, the events around
+//! each later health event, and the end. It marks the gaps between them.
 
 use std::collections::{BTreeMap, VecDeque};
 use std::io;
@@ -11,14 +12,14 @@ use serde::Serialize;
 use serde_json::json;
 
 use super::event_log::Record;
-use super::json::{Lines, Strings};
+use super::json::{JsonLines, Strings};
 use super::text::nanos;
 use super::{Sink, backtrace, tables};
 use crate::{Event, EventKind, Observer, Summary};
 
 const PAGE: &str = include_str!("page.html");
 const STYLE: &str = include_str!("style.css");
-/// Each module after those that it imports.
+/// The script's modules. Each comes after those that it imports.
 const SCRIPTS: [&str; 7] = [
     include_str!("model.js"),
     include_str!("words.js"),
@@ -38,17 +39,17 @@ const AFTER: usize = 500;
 
 /// Writes the report.
 pub struct Report {
-    lines: Lines,
+    lines: JsonLines,
     /// The latest events, which are written or left out once it is known what follows them.
     recent: VecDeque<Event>,
     /// How many events are still to be written for the sake of a health event.
     wanted: usize,
     /// For the start of the run.
-    start: Budget,
+    start: Allowance,
     /// For the surroundings of health events after that.
-    surroundings: Budget,
+    surroundings: Allowance,
     /// For health events, modes and the like that fall in a gap.
-    notes: Budget,
+    notes: Allowance,
     gap: Option<Gap>,
     /// Of all that was left out, the health events.
     health_left_out: u64,
@@ -65,11 +66,13 @@ struct Entry<'a> {
     brief: Option<Vec<String>>,
 }
 
-struct Budget {
+/// How much more may be written for one purpose.
+struct Allowance {
     events: usize,
     bytes: usize,
 }
 
+/// A stretch of the run that the page leaves out.
 #[derive(Default)]
 struct Gap {
     start: Duration,
@@ -78,7 +81,7 @@ struct Gap {
     states: BTreeMap<Option<String>, BTreeMap<Option<String>, Event>>,
 }
 
-impl Budget {
+impl Allowance {
     fn is_left(&self) -> bool {
         self.events > 0 && self.bytes > 0
     }
@@ -92,7 +95,7 @@ impl Budget {
 impl Report {
     /// A report that is written as the run goes.
     pub fn new(sink: Sink) -> Self {
-        let mut lines = Lines::new(sink, Strings::Plain);
+        let mut lines = JsonLines::new(sink, Strings::Plain);
         // The modules become one, in which they need no imports.
         let script = SCRIPTS.iter().flat_map(|module| module.split_inclusive('\n'));
         let script: String = script.filter(|line| !line.starts_with("import ")).collect();
@@ -102,9 +105,9 @@ impl Report {
             lines,
             recent: VecDeque::with_capacity(BEFORE + 1),
             wanted: 0,
-            start: Budget { events: 150_000, bytes: 24 << 20 },
-            surroundings: Budget { events: 50_000, bytes: 8 << 20 },
-            notes: Budget { events: 10_000, bytes: 4 << 20 },
+            start: Allowance { events: 150_000, bytes: 24 << 20 },
+            surroundings: Allowance { events: 50_000, bytes: 8 << 20 },
+            notes: Allowance { events: 10_000, bytes: 4 << 20 },
             gap: None,
             health_left_out: 0,
             time: Duration::ZERO,
@@ -136,8 +139,8 @@ impl Report {
         Ok(bytes + self.write(event)?)
     }
 
-    /// Shows an event or leaves it out.
-    fn settle(&mut self, event: Event) -> io::Result<()> {
+    /// Writes an event if one of the allowances covers it, and otherwise adds it to the gap.
+    fn show_or_leave_out(&mut self, event: Event) -> io::Result<()> {
         let previous = std::mem::replace(&mut self.time, event.time);
         let is_wanted = self.wanted > 0;
         self.wanted = self.wanted.saturating_sub(1);
@@ -187,7 +190,7 @@ impl Observer for Report {
         }
         let is_due = self.recent.len() > BEFORE || self.start.is_left();
         match self.recent.pop_front_if(|_| is_due) {
-            Some(oldest) => self.settle(oldest),
+            Some(oldest) => self.show_or_leave_out(oldest),
             None => Ok(()),
         }
     }

@@ -1,4 +1,5 @@
-//! The baseline: two native processes on one core, switched with SIGSTOP and SIGCONT.
+//! Measures the baseline for the real clock: two native processes on one core, which are switched
+//! with SIGSTOP and SIGCONT.
 
 use std::time::{Duration, SystemTime};
 
