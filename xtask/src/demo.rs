@@ -1,4 +1,5 @@
-//! The demo's images, which are checked in so that the command builds without a wasm toolchain.
+//! Builds the demo's images, and notices when they are older than their sources. They are checked
+//! in, so that the command builds without a wasm toolchain.
 
 use std::fs;
 use std::path::{Path, PathBuf};

@@ -1,4 +1,5 @@
-//! `cargo xtask fuzz`: runs a target of `runtime/fuzz` under libFuzzer.
+//! `cargo xtask fuzz` runs one target of `runtime/fuzz` under libFuzzer, starting from the
+//! examples.
 
 use std::path::{Path, PathBuf};
 

@@ -1,4 +1,5 @@
-//! Installing tools where they are missing. Only Debian's packages land outside `target/`.
+//! Installs tools that are missing. Those from PyPI and npm go under `target/`, in pinned versions.
+//! Only Debian's packages are installed for the whole system.
 
 use std::fs;
 use std::path::{Path, PathBuf};

@@ -1,14 +1,9 @@
-//! `cargo xtask lint`: the format, lints and docs of all code.
+//! `cargo xtask lint` checks the format, the lints and the docs of the code in every language.
 
 use anyhow::Result;
 
-use crate::shell::{self, cargo, command, files};
+use crate::shell::{self, DENY_WARNINGS, FORMAT, cargo, command, files};
 use crate::{demo, install, languages, report};
-
-/// The arguments with which cargo checks a workspace's format.
-pub const FORMAT: [&str; 3] = ["fmt", "--all", "--check"];
-/// The last arguments of `cargo clippy`.
-pub const DENY_WARNINGS: [&str; 3] = ["--", "-D", "warnings"];
 
 pub fn run() -> Result<()> {
     demo::check()?;
@@ -16,7 +11,13 @@ pub fn run() -> Result<()> {
     scripts()?;
     report::lint()?;
     let everything = ["--workspace", "--locked"];
-    shell::run(cargo().arg("clippy").args(everything).arg("--all-targets").args(DENY_WARNINGS))?;
+    // The second pass checks the library without the command. It still names the whole workspace,
+    // so that wasmtime's features resolve as they did in the first, and it is not checked twice.
+    for features in [None, Some("--no-default-features")] {
+        let mut clippy = cargo();
+        clippy.arg("clippy").args(everything).arg("--all-targets").args(features);
+        shell::run(clippy.args(DENY_WARNINGS))?;
+    }
     // With `--examples` features resolve as they did for clippy, so wasmtime is not checked twice.
     let docs = ["doc", "--no-deps", "--lib", "--examples"];
     shell::run(cargo().args(docs).args(everything).env("RUSTDOCFLAGS", "-D warnings"))?;

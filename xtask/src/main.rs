@@ -1,12 +1,15 @@
-//! The developer commands: `cargo xtask`.
+//! The developer commands, which are run as `cargo xtask COMMAND`. Each installs the tools that it
+//! needs, so a new machine needs only Rust.
 
 mod bindings;
+mod copies;
 mod demo;
 mod fuzz;
 mod install;
 mod languages;
 mod lint;
 mod report;
+mod rings;
 mod shell;
 mod test;
 
@@ -22,7 +25,8 @@ Usage: cargo xtask COMMAND
   guests [LANGUAGE]...  Build the guests from source into target/guests
   demo                  Rebuild the checked-in images of the demo
   fuzz TARGET SECONDS   Fuzz `loader` or `configuration`
-  bindings              Generate the bindings for C, Zig and AssemblyScript from the WIT";
+  rings                 Look for Rust files or modules that import each other
+  bindings              Generate the bindings from the WIT, and refresh the files that are copies";
 
 fn main() -> ExitCode {
     let arguments: Vec<String> = std::env::args().skip(1).collect();
@@ -43,7 +47,8 @@ fn dispatch(arguments: &[&str]) -> Result<()> {
         ["fuzz", name, seconds] => fuzz::run(name, seconds),
         ["lint"] => lint::run(),
         ["guests", names @ ..] => languages::build(names),
-        ["bindings"] => bindings::write(),
+        ["bindings"] => bindings::write().and_then(|()| copies::write()),
+        ["rings"] => rings::check(),
         [] | ["help" | "--help" | "-h"] => {
             println!("{USAGE}");
             Ok(())

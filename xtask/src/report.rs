@@ -1,4 +1,4 @@
-//! The page of `--report`: the tools that its tests and its lints need.
+//! Installs the tools that test and lint the web page of `--report`, and runs its lints.
 
 use std::fs;
 

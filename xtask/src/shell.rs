@@ -1,4 +1,4 @@
-//! Running programs and finding files, from the root of the repository.
+//! Runs programs and finds files. Every relative path starts at the root of the repository.
 
 use std::ffi::OsStr;
 use std::fs;
@@ -6,6 +6,11 @@ use std::path::{Path, PathBuf};
 use std::process::{Command, Stdio};
 
 use anyhow::{Context, Result, ensure};
+
+/// The arguments with which cargo checks a workspace's format.
+pub const FORMAT: [&str; 3] = ["fmt", "--all", "--check"];
+/// The last arguments of `cargo clippy`.
+pub const DENY_WARNINGS: [&str; 3] = ["--", "-D", "warnings"];
 
 /// The root of the repository.
 pub fn root() -> &'static Path {
@@ -52,23 +57,31 @@ fn spelled(command: &Command) -> String {
     line.replace(&format!("{}/", root().display()), "")
 }
 
-/// The files under a folder of the repository that have an extension, sorted and relative to the
-/// root. Hidden folders and build products are left out.
+/// Those of [`all_files`] that have an extension.
 pub fn files(folder: impl AsRef<Path>, extension: &str) -> Result<Vec<PathBuf>> {
+    let mut found = all_files(folder)?;
+    found.retain(|path| path.extension().is_some_and(|it| it == extension));
+    Ok(found)
+}
+
+/// The files under a folder of the repository, sorted and relative to the root. Hidden folders and
+/// build products are left out. A symbolic link is listed, and not followed.
+pub fn all_files(folder: impl AsRef<Path>) -> Result<Vec<PathBuf>> {
+    const PRODUCTS: [&str; 3] = ["target", "node_modules", "__pycache__"];
+
     let folder = folder.as_ref();
     let mut found = Vec::new();
     let entries = fs::read_dir(root().join(folder));
     for entry in entries.with_context(|| format!("cannot list {}", folder.display()))? {
         let entry = entry?;
         let name = entry.file_name();
-        let path = folder.join(&name);
-        if entry.file_type()?.is_dir() {
-            let hidden = name.as_encoded_bytes().starts_with(b".");
-            if !hidden && name != "target" && name != "node_modules" {
-                found.extend(files(path, extension)?);
-            }
-        } else if path.extension().is_some_and(|it| it == extension) {
-            found.push(path);
+        if PRODUCTS.iter().any(|it| name == *it) {
+            continue;
+        }
+        if !entry.file_type()?.is_dir() {
+            found.push(folder.join(name));
+        } else if !name.as_encoded_bytes().starts_with(b".") {
+            found.extend(all_files(folder.join(name))?);
         }
     }
     found.sort();
@@ -85,13 +98,12 @@ pub fn copy(from: impl AsRef<Path>, to: impl AsRef<Path>) -> Result<()> {
 
 /// Leaves a shell script in `target/tools/bin`, which tests put first on their `PATH`.
 pub fn wrapper(name: &str, body: &str) -> Result<PathBuf> {
-    use std::os::unix::fs::PermissionsExt;
-
     let path = target("tools/bin")?.join(name);
     let script = format!("#!/bin/sh\n# Written by `cargo xtask`.\n{body}\n");
     if fs::read_to_string(&path).ok().as_ref() != Some(&script) {
         fs::write(&path, script).with_context(|| format!("cannot write {}", path.display()))?;
-        fs::set_permissions(&path, fs::Permissions::from_mode(0o755))?;
+        #[cfg(unix)]
+        fs::set_permissions(&path, std::os::unix::fs::PermissionsExt::from_mode(0o755))?;
     }
     Ok(path)
 }

@@ -1,4 +1,4 @@
-//! `cargo xtask test`: everything that the tests need, and then the tests.
+//! `cargo xtask test` installs and builds everything that the tests need, and then runs them.
 
 use anyhow::Result;
 

@@ -2,7 +2,8 @@
 
 use wasm653_apex_wit::{Field, Function, Interface, Outcome, Shape, Type, standard_name};
 
-use super::{Parameter, comment, constants, groups, heading, parameters};
+use super::common::{Parameter, comment, groups, heading, parameters};
+use super::constants;
 
 pub(super) fn header() -> String {
     let groups: String = groups().map(group).collect();

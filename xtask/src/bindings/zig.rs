@@ -2,10 +2,11 @@
 
 use wasm653_apex_wit::{Field, Function, Outcome, Shape, Type, standard_name};
 
-use super::{
-    C_ABI, Parameter, camel_case, comment, constants, groups, in_place, is_service, named,
-    parameters, pascal_case, section,
+use super::common::{
+    C_ABI, Parameter, camel_case, comment, groups, in_place, is_service, named, parameters,
+    pascal_case, section,
 };
+use super::constants;
 
 pub(super) fn module() -> String {
     let groups: String = groups().map(|it| section(it, definition, wrapper)).collect();

@@ -1,10 +1,11 @@
-//! AssemblyScript guests, with the default runtime.
+//! Builds and lints the AssemblyScript guests, with that language's default runtime.
 
 use std::path::{Path, PathBuf};
 
 use anyhow::Result;
 
-use super::{Language, guest};
+use super::guest;
+use super::language::Language;
 use crate::install;
 use crate::shell::{command, run};
 

@@ -1,10 +1,11 @@
-//! C guests: each file is built with the one command that the manual gives.
+//! Builds and lints the C guests. Each is built with the one command that the manual gives.
 
 use std::path::{Path, PathBuf};
 
 use anyhow::Result;
 
-use super::{Language, guest};
+use super::guest;
+use super::language::Language;
 use crate::install;
 use crate::shell::{command, files, probe, run};
 

@@ -1,4 +1,5 @@
-//! Guests that are one source file each, built by a compiler that keeps no record of its own.
+//! Builds guests that are one source file each. Their compilers do not track what is up to date, so
+//! that is done here.
 
 use std::fs;
 use std::path::{Path, PathBuf};
@@ -21,11 +22,9 @@ pub fn sources(language: &str, extension: &str) -> Result<Vec<PathBuf>> {
     Ok(sources)
 }
 
-/// The sources that `wasm653 new` writes for a language, without its links to the bindings.
+/// The sources that `wasm653 new` writes for a language.
 pub fn templates(language: &str, extension: &str) -> Result<Vec<PathBuf>> {
-    let mut templates = files(Path::new("runtime/assets/new").join(language), extension)?;
-    templates.retain(|path| !root().join(path).is_symlink());
-    Ok(templates)
+    files(Path::new("runtime/assets/new").join(language), extension)
 }
 
 /// A source's name, without its folder and extension.

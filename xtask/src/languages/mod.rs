@@ -1,27 +1,18 @@
-//! The guest languages. To add one, give it a file here and a line in [`LANGUAGES`].
+//! Builds and lints the guests in every language. To add a language, give it a file here and a line
+//! in [`LANGUAGES`].
 
 mod assemblyscript;
 mod c;
 mod guest;
+mod language;
 mod python;
 pub mod rust;
 mod zig;
 
-use std::path::Path;
-
 use anyhow::{Result, bail};
 
+use self::language::Language;
 use crate::shell::target;
-
-/// What the developer commands need of a guest language. Each step installs the tools it uses.
-pub struct Language {
-    /// What `cargo xtask guests` calls it.
-    pub name: &'static str,
-    /// Builds each of its guests from source, as `NAME.wasm` in the given folder.
-    pub build: fn(&Path) -> Result<()>,
-    /// Checks the format and lints of its sources.
-    pub lint: fn() -> Result<()>,
-}
 
 const LANGUAGES: &[Language] =
     &[rust::LANGUAGE, c::LANGUAGE, zig::LANGUAGE, assemblyscript::LANGUAGE, python::LANGUAGE];

@@ -1,11 +1,12 @@
-//! Python guests, which componentize-py makes into components.
+//! Builds and lints the Python guests, which componentize-py makes into components.
 
 use std::fs;
 use std::path::{Path, PathBuf};
 
 use anyhow::Result;
 
-use super::{Language, guest};
+use super::guest;
+use super::language::Language;
 use crate::install;
 use crate::shell::{command, run, target};
 

@@ -1,4 +1,5 @@
-//! Rust guests: every binary of the cargo workspace in `partitions/`.
+//! Builds and lints the Rust guests, which are the binaries of the cargo workspace in
+//! `partitions/`.
 
 use std::fs;
 use std::path::{Path, PathBuf};
@@ -6,9 +7,9 @@ use std::process::Command;
 
 use anyhow::{Context, Result};
 
-use super::Language;
+use super::language::Language;
+use crate::install;
 use crate::shell::{self, command, probe, quoted, root, run, target};
-use crate::{install, lint};
 
 pub const LANGUAGE: Language = Language { name: "rust", build, lint };
 
@@ -57,8 +58,8 @@ fn build(guests: &Path) -> Result<()> {
 fn lint() -> Result<()> {
     let everything = ["--workspace", "--locked", "--target", TARGET];
     for workspace in [WORKSPACE, SDK] {
-        run(shell::cargo().current_dir(root().join(workspace)).args(lint::FORMAT))?;
-        run(cargo(workspace, "debug")?.arg("clippy").args(everything).args(lint::DENY_WARNINGS))?;
+        run(shell::cargo().current_dir(root().join(workspace)).args(shell::FORMAT))?;
+        run(cargo(workspace, "debug")?.arg("clippy").args(everything).args(shell::DENY_WARNINGS))?;
     }
     for docs in [["doc", "--no-deps"], ["test", "--doc"]] {
         run(cargo(SDK, "debug")?.args(docs).args(everything).env("RUSTDOCFLAGS", "-D warnings"))?;

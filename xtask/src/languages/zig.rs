@@ -1,10 +1,11 @@
-//! Zig guests, built with the compiler that PyPI carries.
+//! Builds and lints the Zig guests, with the compiler that PyPI carries.
 
 use std::path::{Path, PathBuf};
 
 use anyhow::Result;
 
-use super::{Language, guest};
+use super::guest;
+use super::language::Language;
 use crate::install;
 use crate::shell::{self, command, quoted, run, target};
 
