@@ -3,24 +3,13 @@
 use std::path::PathBuf;
 use std::sync::Arc;
 
-use anyhow::Result;
+use anyhow::{Result, anyhow};
 use wasm653_internal_kernel::config::PartitionIndex;
 use wasm653_internal_kernel::{Kernel, PAGE_SIZE};
 
-use crate::cpu::{self, Machine, Partition, Publisher, RealClock};
-use crate::loader::{self, Image, Loader};
-use crate::{Config, Module, Observer};
-
-/// What drives module time.
-#[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
-#[non_exhaustive]
-pub enum Clock {
-    /// The work that partitions do. A run is repeatable to the byte, and idle time costs nothing.
-    #[default]
-    Virtual,
-    /// The host's monotonic clock. On a general-purpose operating system this is soft real time.
-    Real,
-}
+use crate::cpu::{CoreClock, Machine, Partition, Program, Publisher};
+use crate::loader::{self, LoadError, Loader};
+use crate::{Clock, Config, Module, Observer, Timer};
 
 type OnCompile = Box<dyn FnMut(&str, usize)>;
 
@@ -29,6 +18,7 @@ type OnCompile = Box<dyn FnMut(&str, usize)>;
 pub struct Builder<'a> {
     config: &'a Config,
     clock: Clock,
+    timer: Option<Timer>,
     observers: Vec<Box<dyn Observer>>,
     keep_events: bool,
     explain_refusals: bool,
@@ -36,11 +26,19 @@ pub struct Builder<'a> {
     on_compile: OnCompile,
 }
 
-impl<'a> Builder<'a> {
-    pub(crate) fn new(config: &'a Config) -> Self {
-        Self {
+impl Module {
+    /// A module on the virtual clock that [keeps its events](Builder::keep_events), as a test wants
+    /// it.
+    pub fn new(config: &Config) -> Result<Self> {
+        Self::builder(config).keep_events(true).build()
+    }
+
+    /// The way to any other kind of module.
+    pub fn builder(config: &Config) -> Builder<'_> {
+        Builder {
             config,
             clock: Clock::Virtual,
+            timer: None,
             observers: Vec::new(),
             keep_events: false,
             explain_refusals: false,
@@ -48,10 +46,18 @@ impl<'a> Builder<'a> {
             on_compile: Box::new(|_, _| {}),
         }
     }
+}
 
+impl Builder<'_> {
     /// Chooses the clock. The default is the virtual one.
     pub fn clock(self, clock: Clock) -> Self {
         Self { clock, ..self }
+    }
+
+    /// Chooses how the real clock interrupts a process. By default it measures both ways as the run
+    /// starts, and takes the quicker.
+    pub fn timer(self, timer: Option<Timer>) -> Self {
+        Self { timer, ..self }
     }
 
     /// Adds an observer. It is called on the thread that runs the module, so on the real clock it
@@ -86,56 +92,52 @@ impl<'a> Builder<'a> {
     /// module does.
     pub fn build(mut self) -> Result<Module> {
         let config = self.config;
-        let engine = cpu::engine(self.clock)?;
-        let mut images: Vec<Arc<Image>> = Vec::new();
-        for (index, program) in config.programs.iter().enumerate() {
-            let image = match config.programs[..index]
-                .iter()
-                .position(|other| other.bytes == program.bytes)
-            {
-                Some(twin) => images[twin].clone(),
+        let engine = loader::engine(self.clock)?;
+        let mut programs: Vec<Arc<Program>> = Vec::new();
+        for (index, image) in config.programs.iter().enumerate() {
+            let twin = config.programs[..index].iter().position(|other| other.bytes == image.bytes);
+            let program = match twin {
+                Some(twin) => programs[twin].clone(),
                 None => self.load(&engine, index)?,
             };
-            check_size(config, index, &image)?;
-            images.push(image);
+            check_size(config, index, &program)?;
+            programs.push(program);
         }
-        let kernel = Kernel::new(
-            &config.kernel,
-            &images.iter().map(|image| image.for_kernel()).collect::<Vec<_>>(),
-        );
-        let partitions = images
-            .into_iter()
-            .enumerate()
-            .map(|(index, image)| Partition::new(config, index, image))
+        let images: Vec<_> = programs.iter().map(|program| program.for_kernel()).collect();
+        let kernel = Kernel::new(&config.kernel, &images);
+        let partitions = (programs.into_iter().enumerate())
+            .map(|(index, program)| Partition::new(config, index, program))
             .collect();
-        let real = (self.clock == Clock::Real).then(|| RealClock::new(&engine)).transpose()?;
-        let mut machine = Machine::new(
-            kernel,
-            partitions,
-            Publisher::new(config, self.observers, self.keep_events),
-            real,
-        );
-        machine.explain_refusals = self.explain_refusals;
-        Ok(Module::assemble(config, machine))
+        let clock = CoreClock::new(self.clock, self.timer, config, &engine)?;
+        let mut publisher = Publisher::new(config, self.observers, self.keep_events);
+        publisher.explains_refusals = self.explain_refusals;
+        Ok(Module::assemble(config, self.clock, Machine::new(kernel, clock, partitions, publisher)))
     }
 
-    fn load(&mut self, engine: &wasmtime::Engine, index: usize) -> Result<Arc<Image>> {
-        let (program, name) =
+    fn load(&mut self, engine: &wasmtime::Engine, index: usize) -> Result<Arc<Program>> {
+        let (image, name) =
             (&self.config.programs[index], &self.config.kernel.partitions[index].name);
-        let image = Loader { engine, cache: self.cache.as_deref() }
-            .load(&program.bytes, &mut || (self.on_compile)(name, program.bytes.len()))
-            .map_err(|flaw| {
-                let image = format!("the image {} of partition {name}", program.path);
-                program.place.error(format!("{image} {}", flaw.problem), flaw.fix)
-            })?;
+        let on_compile = &mut || (self.on_compile)(name, image.bytes.len());
+        let mut loader =
+            Loader { engine, clock: self.clock, cache: self.cache.as_deref(), on_compile };
+        let program = loader.load(&image.bytes).map_err(|error| {
+            let subject = format!("the image {} of partition {name}", image.path);
+            match error {
+                LoadError::Image(it) => {
+                    image.place.error(format!("{subject} {}", it.problem), it.fix)
+                }
+                LoadError::Host(cause) => anyhow!("{subject} cannot be compiled, because {cause}"),
+            }
+        })?;
+        // Reading the debug information at the first fault would take another partition's time.
         if self.clock == Clock::Real {
-            image.source_map.prepare();
+            program.source_map.prepare();
         }
-        Ok(Arc::new(image))
+        Ok(Arc::new(program))
     }
 }
 
-fn check_size(config: &Config, index: usize, image: &Image) -> Result<()> {
+fn check_size(config: &Config, index: usize, image: &Program) -> Result<()> {
     let (program, partition) = (&config.programs[index], &config.kernel.partitions[index]);
     let available = u64::from(config.kernel.pages_for_image(PartitionIndex(index)).unwrap_or(0));
     if image.pages <= available {

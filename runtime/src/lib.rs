@@ -8,26 +8,34 @@ mod abi;
 #[doc(hidden)]
 pub mod bench;
 mod builder;
+mod clock;
 #[cfg(feature = "cli")]
 mod command;
 mod config;
 mod cpu;
 mod event;
+mod fault;
 mod host;
-mod links;
 mod loader;
 mod module;
 #[cfg(feature = "cli")]
 mod output;
 mod scenario;
+mod stop;
 mod summary;
+mod udp;
 
-pub use builder::{Builder, Clock};
+pub use builder::Builder;
+pub use clock::{Clock, Timer};
 #[cfg(feature = "cli")]
 #[doc(hidden)]
 pub use command::run_command;
 pub use config::Config;
 pub use event::{Event, EventKind, Frame, Observer, Share};
-pub use module::{Effect, Fault, Module, Stop, Stopper};
+pub use fault::{Effect, Fault};
+#[doc(hidden)]
+pub use host::CommandAllocator;
+pub use module::Module;
 pub use scenario::{Recorder, Scenario, Verdict};
+pub use stop::{Stop, Stopper};
 pub use summary::{ChannelSummary, Lateness, PartitionSummary, ProcessSummary, Summary};

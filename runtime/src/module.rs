@@ -1,132 +1,36 @@
 //! A module that can be run, looked at and disturbed.
 
-use std::sync::Arc;
-use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 use std::time::Duration;
 
 use anyhow::{Result, bail, ensure};
 use wasm653_internal_kernel::config::ChannelKind;
 use wasm653_internal_kernel::{Disturbance, Enumeration, ErrorCode, Instant, Name};
 
-use crate::cpu::{self, Limit, Machine};
-use crate::links::Links;
-use crate::{Builder, Config, Event, EventKind, Observer, Summary};
+use crate::cpu::{self, Limit, Machine, Timekeeper};
+use crate::udp::Sockets;
+use crate::{Clock, Config, Effect, Event, EventKind, Fault, Observer, Stop, Stopper, Summary};
 
 /// An ARINC 653 module: its hardware, its kernel and its partitions.
 ///
 /// It stays on the thread that built it.
 pub struct Module {
     config: Config,
+    clock: Clock,
     /// Absent only while it runs.
     machine: Option<Box<Machine>>,
     has_started: bool,
 }
 
-/// Why a run returned.
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
-#[non_exhaustive]
-pub enum Stop {
-    /// It reached the time or the frame that was asked for.
-    Reached,
-    /// The health monitor has shut the module down.
-    ShutDown,
-    /// A [`Stopper`] asked for it.
-    Interrupted,
-}
-
-/// Ends a run from another thread or from a signal handler.
-#[derive(Debug, Clone)]
-pub struct Stopper(Arc<AtomicBool>);
-
-impl Stopper {
-    pub(crate) fn new() -> Self {
-        Self(Arc::default())
-    }
-
-    /// Makes the run in progress, or else the next one, return [`Stop::Interrupted`].
-    pub fn stop(&self) {
-        self.0.store(true, Relaxed);
-    }
-
-    #[inline]
-    pub(crate) fn is_set(&self) -> bool {
-        self.0.load(Relaxed)
-    }
-
-    #[inline]
-    pub(crate) fn take(&self) -> bool {
-        self.is_set() && self.0.swap(false, Relaxed)
-    }
-}
-
-/// Something that a test makes go wrong.
-#[derive(Debug, Clone, PartialEq)]
-#[non_exhaustive]
-pub enum Fault {
-    /// An error for the health monitor. Any but a missed deadline or an application error leaves
-    /// the process FAULTED.
-    Error {
-        /// Where it is raised.
-        partition: String,
-        /// The process to blame, if any.
-        process: Option<String>,
-        /// The error code, such as `memory_violation`.
-        error: String,
-    },
-    /// The HARDWARE_FAULT interrupt.
-    HardwareFault,
-    /// The POWER_FAIL interrupt.
-    PowerFail,
-    /// A slower processor for one partition, on the virtual clock.
-    Slow {
-        /// Whose.
-        partition: String,
-        /// How many times as long its work takes. 1 restores the configured speed.
-        factor: f64,
-    },
-    /// Trouble for the messages that a channel takes from now on.
-    Channel {
-        /// The channel's name, or one of its ports as `partition.port`.
-        channel: String,
-        /// What happens to them, in place of any earlier effect.
-        effect: Effect,
-    },
-}
-
-/// What happens to a channel's messages.
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
-#[non_exhaustive]
-pub enum Effect {
-    /// Nothing.
-    None,
-    /// They are lost.
-    Drop,
-    /// They arrive this much later, and still in order.
-    Delay(Duration),
-    /// One byte is changed, in those that are long enough to have it.
-    Corrupt {
-        /// Which byte.
-        offset: usize,
-        /// The bits that are flipped.
-        mask: u8,
-    },
-}
-
 impl Module {
-    /// A module on the virtual clock that [keeps its events](Builder::keep_events), as a test wants
-    /// it.
-    pub fn new(config: &Config) -> Result<Self> {
-        Self::builder(config).keep_events(true).build()
-    }
-
-    /// The way to any other kind of module.
-    pub fn builder(config: &Config) -> Builder<'_> {
-        Builder::new(config)
-    }
-
-    pub(crate) fn assemble(config: &Config, mut machine: Machine) -> Self {
+    pub(crate) fn assemble(config: &Config, clock: Clock, mut machine: Machine) -> Self {
         machine.kernel.set_timeline(machine.publisher.wants_timeline());
-        Self { config: config.clone(), machine: Some(Box::new(machine)), has_started: false }
+        Self { config: config.clone(), clock, machine: Some(Box::new(machine)), has_started: false }
+    }
+
+    /// What the user should know before running it: about the configuration, and about this host.
+    pub(crate) fn warnings(&self) -> Vec<String> {
+        let shortage = self.machine().most_needed().warning();
+        self.config.warnings.iter().cloned().chain(shortage).collect()
     }
 
     pub(crate) fn add_observer(&mut self, observer: Box<dyn Observer>) {
@@ -147,7 +51,8 @@ impl Module {
     /// process that is running may pass it by a few instructions. On the virtual clock, stopping
     /// and going on changes nothing.
     ///
-    /// The error is that of an [`Observer`], or a socket that cannot be bound.
+    /// The error is that of an [`Observer`], a socket that cannot be bound, or a limit of the host
+    /// that the module has reached. After the last of these the module cannot go on.
     pub fn run_until(&mut self, time: Duration) -> Result<Stop> {
         self.run_to(Some(time), None)
     }
@@ -166,11 +71,12 @@ impl Module {
         let time =
             time.map_or(Instant::LAST, |time| (Instant::ZERO + time.into()).min(Instant::LAST));
         let stop = cpu::run(&mut self.machine, Limit { time, frames: frames.unwrap_or(u64::MAX) });
-        if let Some(real) = &mut self.machine_mut().real {
-            real.pause();
-        }
         self.machine_mut().gather_figures();
-        self.settle().map(|()| stop)
+        self.publish()?;
+        match &self.machine().host_failure {
+            Some(failure) => bail!("{failure}"),
+            None => Ok(stop),
+        }
     }
 
     fn start(&mut self) -> Result<()> {
@@ -178,26 +84,26 @@ impl Module {
         for text in self.config.warnings.iter().cloned() {
             machine.report_in_module(EventKind::Warning { text });
         }
-        match (&mut machine.real, self.config.links.is_empty()) {
-            (Some(real), is_empty) => {
-                machine.links = if is_empty { None } else { Some(Links::open(&self.config)?) };
-                real.start()?;
-            }
-            (None, false) => {
+        match self.clock {
+            _ if self.config.links.is_empty() => {}
+            Clock::Real => machine.sockets = Some(Sockets::open(&self.config)?),
+            Clock::Virtual => {
                 let text = "UDP ends work on the real clock only: on the virtual clock no \
                             datagram is sent or received";
                 machine.report_in_module(EventKind::Warning { text: text.to_owned() });
             }
-            (None, true) => {}
+        }
+        if let Some(text) = machine.core.clock.start()? {
+            machine.report_in_module(EventKind::Warning { text });
         }
         self.has_started = true;
         Ok(())
     }
 
     /// Publishes what has happened, and gives an observer's error.
-    fn settle(&mut self) -> Result<()> {
+    fn publish(&mut self) -> Result<()> {
         let machine = self.machine_mut();
-        machine.settle();
+        machine.obey_kernel();
         machine.publisher.failure.take().map_or(Ok(()), |error| Err(error.into()))
     }
 
@@ -211,7 +117,7 @@ impl Module {
         self.machine().summary()
     }
 
-    /// The events since the last call, if the module [keeps](Builder::keep_events) them.
+    /// The events since the last call, if the module [keeps](crate::Builder::keep_events) them.
     pub fn take_events(&mut self) -> Vec<Event> {
         self.machine_mut().publisher.kept.as_mut().map(std::mem::take).unwrap_or_default()
     }
@@ -234,7 +140,7 @@ impl Module {
             message.len()
         );
         self.machine_mut().kernel.arrive(channel, message.to_vec());
-        self.settle()
+        self.publish()
     }
 
     /// Gives the latest message of a sampling channel, or takes the oldest of a queuing channel
@@ -249,7 +155,7 @@ impl Module {
              instead"
         );
         let message = self.machine_mut().kernel.read_from_outside(index);
-        self.settle().map(|()| message)
+        self.publish().map(|()| message)
     }
 
     /// Makes something go wrong now.
@@ -278,14 +184,13 @@ impl Module {
             Fault::PowerFail => machine.kernel.power_fail(),
             Fault::Slow { partition, factor } => {
                 ensure!(
-                    machine.real.is_none(),
-                    "a partition can be slowed on the virtual clock only"
-                );
-                ensure!(
                     *factor > 0.0 && *factor <= 1e6,
                     "the factor {factor} is not above 0 and at most 1000000"
                 );
-                machine.partitions[config.find_partition(partition)?.0].pace.slow(*factor);
+                ensure!(
+                    machine.core.clock.slow_down(config.find_partition(partition)?, *factor),
+                    "a partition can be slowed on the virtual clock only"
+                );
             }
             Fault::Channel { channel, effect } => {
                 let disturbance = match *effect {
@@ -297,13 +202,13 @@ impl Module {
                 machine.kernel.disturb(config.find_channel(channel)?, disturbance);
             }
         }
-        self.settle()
+        self.publish()
     }
 
     /// Ends the run: publishes unfinished lines and last warnings, and lets every observer finish.
     pub fn finish(mut self) -> Result<Summary> {
         let machine = self.machine_mut();
-        machine.links.iter_mut().for_each(Links::close);
+        machine.sockets.iter_mut().for_each(Sockets::close);
         machine.gather_figures();
         machine.conclude();
         let summary = machine.summary();
@@ -312,6 +217,6 @@ impl Module {
                 machine.publisher.failure.get_or_insert(error);
             }
         }
-        self.settle().map(|()| summary)
+        self.publish().map(|()| summary)
     }
 }

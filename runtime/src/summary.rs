@@ -2,6 +2,8 @@
 
 use std::time::Duration;
 
+use crate::Timer;
+
 /// The figures of a module.
 #[derive(Debug, Clone, PartialEq)]
 #[non_exhaustive]
@@ -89,6 +91,12 @@ pub struct Lateness {
     pub stalls: u64,
     /// How long those stalls lasted in all.
     pub lost: Duration,
-    /// Deadlines that passed because of a stall, and were not raised against their partition.
+    /// Deadlines that were postponed by the time that a stall had taken, and then not missed.
     pub excused_misses: u64,
+    /// How processes were interrupted at the end of the run.
+    pub timer: Timer,
+    /// How long before the end of a window that timer rang, as last derived from the host's speed.
+    pub lead: Duration,
+    /// How much of the partitions' time went to being interrupted and to watching the clock.
+    pub taken: Duration,
 }

@@ -111,8 +111,15 @@ impl Kernel {
     ) {
         let now = self.now();
         let state = &mut self.partitions[partition.0];
-        let (deadline, on_time_at) = (state[slot].deadline.unwrap_or(now), state[slot].on_time_at);
-        match grace(Overdue { partition, slot, deadline, on_time_at }, now) {
+        let deadline = state[slot].deadline.unwrap_or(now);
+        let overdue = Overdue {
+            partition,
+            slot,
+            deadline,
+            caught_up_at: state[slot].caught_up_at,
+            window_time_since_deadline: state.window_time_since_deadline(slot, now),
+        };
+        match grace(overdue, now) {
             Some(time) if time > now => state.deadlines.set(slot, Some(time)),
             _ => self.miss_deadline(partition, slot),
         }

@@ -62,9 +62,11 @@ pub struct Overdue {
     pub slot: Slot,
     /// The process's own deadline, whatever grace it has been granted since.
     pub deadline: Instant,
-    /// When the process last was on schedule: it was started, or it ended a job with PERIODIC_WAIT
-    /// or REPLENISH by its own deadline.
-    pub on_time_at: Instant,
+    /// The last moment at which the process owed no work: it was started, called REPLENISH, or
+    /// began to wait for a release that lay in the future.
+    pub caught_up_at: Instant,
+    /// How much window time its partition has had since the deadline, halted or not.
+    pub window_time_since_deadline: Duration,
 }
 
 /// Decides on an overdue process at the given time. `None` means that its deadline is missed. A

@@ -1,129 +1,29 @@
-//! The bindings: how a guest's calls reach the kernel. They only move arguments.
+//! The bindings: how a guest's calls reach the kernel.
 //!
-//! [`services`] has one line for each service, whatever the ABI. Where a core module keeps the
-//! arguments is [derived](plan) from the WIT, and so are a [component]'s values.
+//! They only move arguments. No rule of APEX is written here, so a service behaves the same
+//! whichever way a guest calls it. The bindings build on the processor, and the loader links them
+//! to an image.
+//!
+//! | Files | Hold |
+//! |---|---|
+//! | `values.rs`, `services.rs` | One line for each service, whatever the ABI |
+//! | `plan.rs` | Where a core module keeps a service's arguments, derived from the WIT |
+//! | `imports.rs`, `gate.rs` | What a core module may import, and the function that serves it all |
+//! | `system.rs`, `wasi.rs` | The calls that are not APEX |
+//! | `component/` | The same for components |
+//! | `guest.rs` | What the bindings keep in a process's store |
 
 mod component;
 mod gate;
+mod guest;
+mod imports;
 mod plan;
 mod services;
 mod system;
 mod values;
 mod wasi;
 
-use wasmparser::ValType::{F64, I32, I64};
-
 pub(crate) use self::component::link_component;
-pub(crate) use self::gate::{GATE_ARGUMENTS, Request, Status, core_linker};
-use self::plan::Abi;
-pub(crate) use self::plan::{Cell, Parcel, Plan};
-use self::system::SystemCall;
-pub(crate) use self::wasi::wasi_context;
-use crate::loader::Flaw;
-
-pub(crate) type Signature = wasmparser::FuncType;
-
-pub(crate) const WASI: &str = "wasi_snapshot_preview1";
-const C_MODULES: [(&str, Abi); 2] =
-    [("arinc653:p1@0.1.0", Abi::C { id_width: 8 }), ("arinc653", Abi::C { id_width: 4 })];
-
-/// What an imported function of a core module does.
-pub(crate) enum Import {
-    Service(Plan),
-    /// A call outside APEX that depends on module time or on the process.
-    System(SystemCall),
-    /// Wasmtime's own WASI has it.
-    Wasi,
-}
-
-impl Import {
-    /// Whether its result needs memory from the guest's allocator.
-    pub fn allocates(&self) -> bool {
-        matches!(self, Self::Service(plan) if plan.allocates())
-    }
-}
-
-/// Every service, as a core module imports it: the module, the name, the ABI and the description.
-fn service_imports()
--> impl Iterator<Item = (String, String, Abi, &'static wasm653_apex_wit::Function)> {
-    let canonical = wasm653_apex_wit::interfaces().iter().flat_map(|interface| {
-        interface
-            .functions
-            .iter()
-            .map(|it| (interface.import_name(), it.name.clone(), Abi::Canonical, it))
-    });
-    let c = C_MODULES.into_iter().flat_map(|(module, abi)| {
-        wasm653_apex_wit::services()
-            .map(move |it| (module.to_owned(), wasm653_apex_wit::standard_name(&it.name), abi, it))
-    });
-    canonical.chain(c)
-}
-
-/// An import that goes through the gate, with the signature that it must have.
-pub(crate) fn find_import(module: &str, name: &str) -> Option<(Import, Signature)> {
-    let (call, parameters, results): (_, &[_], &[_]) = match (module, name) {
-        (WASI, "fd_write") => (SystemCall::Write, &[I32; 4], &[I32]),
-        (WASI, "fd_read") => (SystemCall::Read, &[I32; 4], &[I32]),
-        (WASI, "fd_pread" | "fd_pwrite") => {
-            (SystemCall::NoFile, &[I32, I32, I32, I64, I32], &[I32])
-        }
-        (WASI, "path_open") => {
-            (SystemCall::NoFile, &[I32, I32, I32, I32, I32, I64, I64, I32, I32], &[I32])
-        }
-        (WASI, "random_get") => (SystemCall::Random, &[I32; 2], &[I32]),
-        (WASI, "poll_oneoff") => (SystemCall::Poll, &[I32; 4], &[I32]),
-        (WASI, "sched_yield") => (SystemCall::Yield, &[], &[I32]),
-        (WASI, "proc_exit") => (SystemCall::Exit, &[I32], &[]),
-        ("env", "abort") => (SystemCall::ScriptAbort, &[I32; 4], &[]),
-        ("env", "trace") => (SystemCall::ScriptTrace, &[I32, I32, F64, F64, F64, F64, F64], &[]),
-        ("env", "seed") => (SystemCall::ScriptSeed, &[], &[F64]),
-        (
-            "env",
-            "console.log" | "console.info" | "console.warn" | "console.error" | "console.debug",
-        ) => (SystemCall::ScriptLog, &[I32], &[]),
-        _ => {
-            let (.., abi, function) =
-                service_imports().find(|it| it.0 == module && it.1 == name)?;
-            let (plan, parameters, result) = Plan::new(function, abi);
-            let number = |width: u8| if width == 8 { I64 } else { I32 };
-            return Some((
-                Import::Service(plan),
-                Signature::new(parameters.into_iter().map(number), result.map(number)),
-            ));
-        }
-    };
-    Some((
-        Import::System(call),
-        Signature::new(parameters.iter().copied(), results.iter().copied()),
-    ))
-}
-
-/// Refuses an import, with the likeliest fix.
-pub(crate) fn unknown_import(module: &str, name: &str) -> Flaw {
-    let distance = |(its_module, its_name, ..): &(String, String, Abi, _)| {
-        (
-            strsim::damerau_levenshtein(its_name, &name[..name.floor_char_boundary(64)]),
-            its_module != module,
-        )
-    };
-    let nearest =
-        service_imports().min_by_key(distance).filter(|it| distance(it).0 <= name.len() / 4);
-    let fix = match nearest {
-        Some((_, its_name, Abi::C { .. }, _)) if module == "env" && its_name == name => {
-            "declare it by including wasm653's ARINC653.h, which imports it from \
-             `arinc653:p1@0.1.0`"
-                .to_owned()
-        }
-        Some((its_module, its_name, ..)) => {
-            format!("did you mean `{its_name}` from `{its_module}`?")
-        }
-        None if module == "env" => "the linker found no definition of it: add its source, and do \
-                                    not allow undefined symbols"
-            .to_owned(),
-        None if module.starts_with("wasi") => {
-            "build it for wasm32-wasip1, without threads, or as a component".to_owned()
-        }
-        None => "a partition may import the APEX services and WASI, and nothing else".to_owned(),
-    };
-    Flaw::new(format!("imports `{name}` from `{module}`, which wasm653 does not provide"), fix)
-}
+pub(crate) use self::gate::core_linker;
+pub(crate) use self::guest::{Bindings, ComponentData, ComponentGuest, CoreData, CoreGuest};
+pub(crate) use self::imports::{Import, Signature, WASI, find_import, unknown_import};

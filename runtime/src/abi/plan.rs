@@ -1,15 +1,18 @@
 //! Where a core module keeps the arguments and results of a service, derived from the WIT.
+//!
+//! The loader makes a [`Plan`] for each imported service. It lists the places that the arguments
+//! come from and those that the results go to, so that a call only follows two short lists.
 
 use wasm653_apex_wit::{Function, Outcome, Shape, Type};
+use wasm653_internal_image::gate::{Cell, Shim};
 use wasm653_internal_kernel::config::MAX_MESSAGE_SIZE;
 use wasm653_internal_kernel::services::Message;
 use wasm653_internal_kernel::{
     Enumeration, ErrorCode, Fault, Kernel, MAX_ERROR_MESSAGE_SIZE, Name, ReturnCode,
 };
 
-use super::gate::Arguments;
 use super::services::Service;
-use super::values::{Inputs, Outputs};
+use super::values::{Arguments, Inputs, Outputs};
 use crate::cpu::{Abort, Machine, Memory};
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -20,28 +23,19 @@ pub(crate) enum Abi {
     C { id_width: u8 },
 }
 
-/// A number in guest memory, at an offset from the address in an argument.
-#[derive(Debug, Clone, Copy)]
-pub(crate) struct Cell {
-    pub argument: u8,
-    pub offset: u16,
-    pub width: u8,
+/// Where a cell lies in this call.
+#[inline]
+fn address(cell: Cell, arguments: &Arguments) -> u64 {
+    u64::from(arguments[usize::from(cell.argument)] as u32) + u64::from(cell.offset)
 }
 
-impl Cell {
-    #[inline]
-    fn address(self, arguments: &Arguments) -> u64 {
-        u64::from(arguments[usize::from(self.argument)] as u32) + u64::from(self.offset)
-    }
-
-    #[inline]
-    fn write(self, arguments: &Arguments, memory: &mut Memory, number: i64) -> Result<(), Abort> {
-        let (address, bytes) = (self.address(arguments), number.to_le_bytes());
-        match self.width {
-            8 => memory.write(address, &bytes),
-            4 => memory.write(address, &bytes[..4]),
-            _ => memory.write(address, &bytes[..1]),
-        }
+#[inline]
+fn store(cell: Cell, arguments: &Arguments, memory: &mut Memory, number: i64) -> Result<(), Abort> {
+    let (address, bytes) = (address(cell, arguments), number.to_le_bytes());
+    match cell.width {
+        8 => memory.write(address, &bytes),
+        4 => memory.write(address, &bytes[..4]),
+        _ => memory.write(address, &bytes[..1]),
     }
 }
 
@@ -78,12 +72,12 @@ pub(crate) struct Plan {
     sources: Vec<Source>,
     targets: Vec<Target>,
     /// Where a canonical `result` says which case it is.
-    pub is_error: Option<Cell>,
-    pub code: Option<Cell>,
+    is_error: Option<Cell>,
+    code: Option<Cell>,
 }
 
 /// A list that waits for the guest's allocator.
-pub(crate) struct Parcel {
+pub(super) struct PendingList {
     /// Where its address goes.
     pub cell: u64,
     pub bytes: Vec<u8>,
@@ -118,8 +112,10 @@ impl Plan {
         (plan, builder.parameters, result)
     }
 
-    pub fn allocates(&self) -> bool {
-        self.targets.iter().any(|target| matches!(target, Target::List(_)))
+    /// The part of a call that is left to its shim.
+    pub fn shim(&self) -> Shim {
+        let allocates = self.targets.iter().any(|target| matches!(target, Target::List(_)));
+        Shim { code: self.code, is_error: self.is_error, allocates }
     }
 
     #[inline]
@@ -133,24 +129,25 @@ impl Plan {
             match *source {
                 Source::Argument(index) => inputs.push(arguments[usize::from(index)]),
                 Source::Field(cell) if cell.width == 8 => {
-                    inputs.push(i64::from_le_bytes(memory.array(cell.address(arguments))?))
+                    inputs.push(i64::from_le_bytes(memory.array(address(cell, arguments))?))
                 }
                 Source::Field(cell) => {
-                    inputs.push(i32::from_le_bytes(memory.array(cell.address(arguments))?).into())
+                    inputs.push(i32::from_le_bytes(memory.array(address(cell, arguments))?).into())
                 }
                 Source::Slice(index) => {
-                    let (address, length) =
+                    let (start, length) =
                         (arguments[usize::from(index)] as u32, arguments[usize::from(index) + 1]);
                     inputs.bytes = match u32::try_from(length) {
                         Ok(length @ ..=MAX_MESSAGE_SIZE) => {
-                            Message::Bytes(memory.read(address.into(), length as usize)?)
+                            Message::Bytes(memory.read(start.into(), length as usize)?)
                         }
                         _ => Message::Impossible(length),
                     };
                 }
                 Source::Name(cell) => {
-                    inputs.bytes =
-                        Message::Bytes(memory.until_nul(cell.address(arguments), Name::MAX_LENGTH)?)
+                    inputs.bytes = Message::Bytes(
+                        memory.until_nul(address(cell, arguments), Name::MAX_LENGTH)?,
+                    )
                 }
             }
         }
@@ -171,19 +168,19 @@ impl Plan {
         let time = machine.kernel.call(false).get_time().0;
         machine.end_service(true, 0);
         let [Target::Number(cell)] = self.targets[..] else { return Ok(Some(time)) };
-        cell.write(arguments, memory, time)?;
+        store(cell, arguments, memory, time)?;
         Ok(Some(ReturnCode::NoError.number().into()))
     }
 
     /// Writes the outputs. Gives the gate's value: the function's result, or else the code, which
-    /// is the shim's to write, and above it the length of the parcel.
+    /// is the shim's to write, and above it the length of the pending list.
     #[inline(always)]
-    pub fn write(
+    pub(super) fn write(
         &self,
         arguments: &Arguments,
         memory: &mut Memory,
         (code, outputs, kernel): (ReturnCode, &Outputs, &Kernel),
-        parcel: &mut Option<Parcel>,
+        pending: &mut Option<PendingList>,
     ) -> Result<i64, Abort> {
         let mut value = i64::from(code.number());
         if code != ReturnCode::NoError && self.service.function.outcome == Outcome::OnSuccess {
@@ -193,7 +190,7 @@ impl Plan {
         let mut number = || numbers.next().expect("the service gives what the WIT says");
         for target in &self.targets {
             match *target {
-                Target::Number(cell) => cell.write(arguments, memory, number())?,
+                Target::Number(cell) => store(cell, arguments, memory, number())?,
                 Target::Result => value = number(),
                 Target::Bytes { at, room, length } => {
                     let bytes = outputs.bytes(kernel);
@@ -208,13 +205,13 @@ impl Plan {
                         return Err(Fault::new(ErrorCode::MemoryViolation, cause).into());
                     }
                     if !bytes.is_empty() {
-                        memory.write(at.address(arguments), bytes)?;
+                        memory.write(address(at, arguments), bytes)?;
                     }
-                    length.write(arguments, memory, bytes.len() as i64)?;
+                    store(length, arguments, memory, bytes.len() as i64)?;
                 }
                 Target::Name(cell) => {
-                    memory.write(cell.address(arguments), &[0; Name::MAX_LENGTH])?;
-                    memory.write(cell.address(arguments), outputs.bytes(kernel))?;
+                    memory.write(address(cell, arguments), &[0; Name::MAX_LENGTH])?;
+                    memory.write(address(cell, arguments), outputs.bytes(kernel))?;
                 }
                 Target::List(cell) => {
                     let bytes = outputs.name.map_or_else(
@@ -224,8 +221,8 @@ impl Plan {
                     let length = (bytes.len() as i64) << 32;
                     value |= length;
                     // An empty list still needs an address that is not null.
-                    Cell { width: 8, ..cell }.write(arguments, memory, length | 1)?;
-                    *parcel = Some(Parcel { cell: cell.address(arguments), bytes });
+                    store(Cell { width: 8, ..cell }, arguments, memory, length | 1)?;
+                    *pending = Some(PendingList { cell: address(cell, arguments), bytes });
                 }
             }
         }

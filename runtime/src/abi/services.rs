@@ -6,7 +6,7 @@ use wasm653_internal_kernel::{Enumeration, ErrorCode, Fault, Name, ReturnCode};
 
 use super::values::{Inputs, Output, Outputs};
 use crate::EventKind;
-use crate::cpu::{Abort, Machine};
+use crate::cpu::{Abort, Machine, Unfinished};
 
 type Handler = fn(&mut Call<'_>, &mut Inputs<'_>, &mut Outputs) -> Outcome;
 
@@ -129,8 +129,8 @@ impl Service {
             return Ok(None);
         }
         let Some(handler) = self.handler else { return Err(abort(inputs.bytes)) };
-        let waited = std::mem::take(&mut machine.task().is_waiting);
-        let mut call = machine.kernel.call(self.creates || machine.explain_refusals);
+        let waited = std::mem::take(&mut machine.task().unfinished) == Unfinished::Wait;
+        let mut call = machine.kernel.call(self.creates || machine.publisher.explains_refusals);
         let outcome = if waited { call.finish_wait() } else { handler(&mut call, inputs, outputs) };
         drop(call);
         debug_assert!(
@@ -147,7 +147,7 @@ impl Service {
                 Some(code)
             }
             Err(Unmet::Waiting) => {
-                machine.task().is_waiting = true;
+                machine.task().unfinished = Unfinished::Wait;
                 None
             }
         };

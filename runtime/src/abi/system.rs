@@ -5,8 +5,8 @@
 
 use wasm653_internal_kernel::{Duration, ErrorCode, Fault, Instant};
 
-use super::gate::Arguments;
-use crate::cpu::{Abort, Machine, Memory, Stream};
+use super::values::Arguments;
+use crate::cpu::{Abort, Machine, Memory, Stream, Unfinished};
 
 /// The most that one call writes. A C or Rust library calls again for the rest.
 const MAX_WRITE: usize = 16 << 10;
@@ -121,13 +121,16 @@ fn random(
     length: u64,
 ) -> Result<Option<i64>, Abort> {
     memory.read(address, length as usize)?;
-    let done = std::mem::take(&mut machine.task().random_bytes);
+    let done = match std::mem::take(&mut machine.task().unfinished) {
+        Unfinished::RandomBytes(done) => done,
+        _ => 0,
+    };
     let piece = machine.random_bytes((length - done).min(RANDOM_PIECE) as usize);
     memory.write(address + done, &piece)?;
     if length - done <= RANDOM_PIECE {
         return Ok(Some(SUCCESS));
     }
-    machine.task().random_bytes = done + RANDOM_PIECE;
+    machine.task().unfinished = Unfinished::RandomBytes(done + RANDOM_PIECE);
     Ok(None)
 }
 
@@ -160,7 +163,7 @@ fn poll(
     if !machine.sleep(delay) {
         return Ok(None);
     }
-    machine.spend_on_bytes((count * SUBSCRIPTION_SIZE) as usize);
+    machine.charge_for_bytes((count * SUBSCRIPTION_SIZE) as usize);
     let mut event = [0; 32];
     event[..8].copy_from_slice(memory.read(at, 8)?);
     event[10] = memory.array::<1>(at + 8)?[0];

@@ -5,6 +5,9 @@
 use wasm653_internal_kernel::services::*;
 use wasm653_internal_kernel::*;
 
+/// The arguments of a core module's import, each widened to 64 bits.
+pub(super) type Arguments = [i64; wasm653_internal_image::gate::ARGUMENTS];
+
 /// The most arguments that a service has.
 const MAX_INPUTS: usize = 7;
 /// The most numbers that a service gives.

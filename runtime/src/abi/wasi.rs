@@ -9,21 +9,18 @@ use wasmtime_wasi::cli::{IsTerminal, StdoutStream};
 use wasmtime_wasi::p2::{OutputStream, Pollable, StreamError, StreamResult};
 use wasmtime_wasi::{HostMonotonicClock, HostWallClock, WasiCtxBuilder};
 
-use crate::cpu::{Stream, until, with_machine};
+use crate::cpu::{Environment, Stream, until, with_machine};
 
 /// The most bytes that a component prints at once. They may all be line breaks.
 const MAX_WRITE: usize = 256;
 
-/// The WASI of one process. The first argument is the partition's name.
-pub(crate) fn wasi_context(
-    arguments: &[String],
-    environment: &[(String, String)],
-    seed: u64,
-) -> WasiCtxBuilder {
+/// The WASI of one process.
+pub(super) fn wasi_context(environment: &Environment) -> WasiCtxBuilder {
+    let Environment { arguments, variables, seed } = environment;
     let mut builder = WasiCtxBuilder::new();
-    builder.args(arguments).envs(environment).stdout(Stream::Output).stderr(Stream::Error);
+    builder.args(arguments).envs(variables).stdout(Stream::Output).stderr(Stream::Error);
     builder.wall_clock(ModuleClock).monotonic_clock(ModuleClock);
-    builder.secure_random(Seeded).insecure_random(Seeded).insecure_random_seed(seed.into());
+    builder.secure_random(Seeded).insecure_random(Seeded).insecure_random_seed((*seed).into());
     builder.allow_tcp(false).allow_udp(false).allow_ip_name_lookup(false);
     builder
 }

@@ -7,14 +7,17 @@ use std::time::Instant;
 use anyhow::{Result, ensure};
 use wasmtime::{Engine, Linker, Module, Store};
 
-use super::Runner;
 use super::modules::BATCH;
+use super::workload::Runner;
 use crate::Clock;
-use crate::cpu::engine;
+use crate::loader::engine;
 
 /// Two stores that spin, and are suspended every ten fuel.
 pub(super) fn preemption() -> Result<Runner> {
-    alternate("(loop (br 0))", 10)
+    alternate(
+        "(local $n i32) (loop (local.set $n (i32.add (local.get $n) (i32.const 1))) (br 0))",
+        10,
+    )
 }
 
 /// Two stores that each call a host function which suspends them.

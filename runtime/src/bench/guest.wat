@@ -21,10 +21,12 @@
   (memory (export "memory") 1)
   (data (i32.const 48) "outin")
   (global $__stack_pointer (mut i32) (i32.const 65536))
-  (table funcref (elem $idle $spin $ping $pong $times $writes $reads $relay $work $watch))
+  (table funcref (elem $idle $spin $ping $pong $times $writes $reads $relay $work $watch $rest))
 
   (func $idle (loop (call $timed_wait (i64.const 1000000000000000) (i32.const 0)) (br 0)))
-  (func $spin (loop (br 0)))
+  ;; The first counts, so that it has to be run. The second has no effect, and may be skipped.
+  (func $spin (local $n i32) (loop (local.set $n (i32.add (local.get $n) (i32.const 1))) (br 0)))
+  (func $rest (loop (br 0)))
 
   ;; Each of these does a batch of its operation at every release.
   (func $ping (local $n i32)

@@ -2,6 +2,7 @@
 
 mod floor;
 mod modules;
+mod workload;
 
 use std::time::{Duration, Instant};
 
@@ -9,23 +10,11 @@ use anyhow::{Result, ensure};
 
 use self::floor::Interruption;
 use self::modules::{BATCH, COMPUTATIONS, Layout, Program};
+pub use self::workload::{Runner, Workload};
 use crate::{Clock, Module};
 
 /// The length of a window in the measurements of the real clock.
 pub const WINDOW: Duration = Duration::from_millis(5);
-
-/// Does so many batches of a workload, and gives the time that they took.
-pub type Runner = Box<dyn FnMut(u64) -> Result<Duration>>;
-
-/// Something to time.
-pub struct Workload {
-    /// What it is called in the results.
-    pub name: &'static str,
-    /// How many operations a batch has.
-    pub operations: u64,
-    /// Sets it up, and warms it.
-    pub prepare: fn() -> Result<Runner>,
-}
 
 /// Every workload.
 pub const WORKLOADS: &[Workload] = &[
@@ -59,6 +48,7 @@ pub const WORKLOADS: &[Workload] = &[
         prepare: || batches(Program::Reads, 1, 1),
     },
     Workload { name: "frame_of_four", operations: 1, prepare: || batches(Program::Relay, 4, 1) },
+    Workload { name: "window_with_idle_loop", operations: 4, prepare: idle_loops },
     Workload {
         name: "compute_plain",
         operations: 1,
@@ -129,6 +119,18 @@ fn batches(program: Program, partitions: u32, processes: u32) -> Result<Runner> 
         )?,
         1,
     ))
+}
+
+/// The four partitions of `frame_of_four`, each with a `for (;;) {}` process beside its own.
+fn idle_loops() -> Result<Runner> {
+    let layout = Layout {
+        program: Program::Rest,
+        partitions: 4,
+        processes: 2,
+        window: WINDOW,
+        cpu: "200MHz",
+    };
+    Ok(time_frames(warm(&layout, Clock::Virtual, 3)?, 1))
 }
 
 /// The window is long enough that no computation meets its end.

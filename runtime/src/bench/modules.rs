@@ -24,6 +24,8 @@ pub(super) enum Program {
     Relay,
     Compute,
     Watch,
+    /// A relay, above a background process that never waits.
+    Rest,
 }
 
 /// Equal partitions with a window each, and a ring of sampling channels.
@@ -51,12 +53,16 @@ impl Layout {
             )?;
         }
         let spawn = |entry: i32, period: i128| {
-            format!("(call $spawn (i32.const {entry}) (i32.const 10) (i64.const {period}))")
+            let priority = if entry == Program::Rest as i32 { 1 } else { 10 };
+            format!("(call $spawn (i32.const {entry}) (i32.const {priority}) (i64.const {period}))")
         };
         let workers = match self.program {
             Program::Spin | Program::Watch => vec![spawn(self.program as i32, -1)],
             Program::PingPong => {
                 vec![spawn(self.program as i32, frame as i128), spawn(self.program as i32 + 1, -1)]
+            }
+            Program::Rest => {
+                vec![spawn(Program::Relay as i32, frame as i128), spawn(self.program as i32, -1)]
             }
             _ => vec![spawn(self.program as i32, frame as i128)],
         };

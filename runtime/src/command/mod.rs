@@ -42,7 +42,7 @@ Examples:
 Exit status:
   0  The run reached its end, or you stopped it
   1  The health monitor shut the module down, or an expectation failed
-  2  Bad usage, configuration or image, or an output could not be written"
+  2  Bad usage, configuration or image, a limit of the host, or an unwritable output"
 )]
 struct Arguments {
     #[command(subcommand)]
@@ -118,8 +118,7 @@ fn execute(command: Command, terminal: &Terminal) -> Result<ExitCode> {
         }
         Command::Check { config, compile } => {
             let config = Config::load(config)?;
-            compile.builder(&config, terminal).build()?;
-            for warning in &config.warnings {
+            for warning in compile.builder(&config, terminal).build()?.warnings() {
                 say(terminal, &format!("warning: {warning}"));
             }
             terminal.flush(None);

@@ -9,7 +9,7 @@ use clap::{Args, ValueEnum};
 
 use super::length::RunLength;
 use crate::output::{StandardStream, Terminal};
-use crate::{Builder, Config, Module, host};
+use crate::{Builder, Config, Module, Timer, host};
 
 /// An image of this many bytes takes long enough to compile that the user is told.
 const LARGE_IMAGE: usize = 200_000;
@@ -95,6 +95,9 @@ impl CompileOptions {
 #[derive(Args)]
 #[command(next_help_heading = "Real clock")]
 pub struct HostOptions {
+    /// Interrupt processes in this way, and not in the one that is measured to be quicker
+    #[arg(long, value_enum)]
+    timer: Option<TimerName>,
     /// Keep the scheduling thread on this CPU
     #[arg(long, value_name = "N")]
     cpu: Option<usize>,
@@ -106,10 +109,27 @@ pub struct HostOptions {
     lock_memory: bool,
 }
 
+#[derive(Clone, Copy, ValueEnum)]
+enum TimerName {
+    /// A timer signal, which needs no second core
+    Signal,
+    /// A thread that watches the clock on a spare core
+    Watcher,
+}
+
 impl HostOptions {
+    /// Gives the timer that the user has chosen.
+    pub fn timer(&self) -> Option<Timer> {
+        self.timer.map(|name| match name {
+            TimerName::Signal => Timer::Signal,
+            TimerName::Watcher => Timer::Watcher,
+        })
+    }
+
     /// Fails if one of these options is given with the virtual clock.
     pub fn check(&self, clock: ClockName) -> Result<()> {
         let options = [
+            ("--timer", self.timer.is_some()),
             ("--cpu", self.cpu.is_some()),
             ("--fifo", self.fifo),
             ("--lock-memory", self.lock_memory),

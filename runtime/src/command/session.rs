@@ -54,7 +54,8 @@ impl Session {
 
         let builder = options.compile.builder(config, terminal).explain_refusals(options.refusals);
         let builder = if is_real {
-            builder.clock(Clock::Real).observer(Background::new(outputs, &partitions)?)
+            let builder = builder.clock(Clock::Real).timer(options.host.timer());
+            builder.observer(Background::new(outputs, &partitions)?)
         } else {
             builder.observer(outputs)
         };

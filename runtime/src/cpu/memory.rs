@@ -5,7 +5,7 @@ use std::ops::Range;
 use wasm653_internal_kernel::{ErrorCode, Fault};
 use wasmtime::SharedMemory;
 
-use super::Abort;
+use super::ending::Abort;
 
 /// A handle on a memory that a partition's instances share.
 ///
@@ -13,7 +13,7 @@ use super::Abort;
 /// and none of it while a host function holds a slice. Each host function uses one handle on a
 /// memory at a time, so the borrow rules of that handle are those of the memory.
 #[derive(Clone)]
-pub(crate) struct Memory(pub(super) SharedMemory);
+pub(crate) struct Memory(SharedMemory);
 
 #[allow(unsafe_code, reason = "wasmtime gives a shared memory's bytes only as cells")]
 impl Memory {
@@ -35,6 +35,15 @@ impl Memory {
 }
 
 impl Memory {
+    pub(super) fn new(shared: SharedMemory) -> Self {
+        Self(shared)
+    }
+
+    /// The memory as wasmtime links and grows it.
+    pub fn shared(&self) -> &SharedMemory {
+        &self.0
+    }
+
     #[inline]
     pub fn read(&self, address: u64, length: usize) -> Result<&[u8], Abort> {
         self.bytes().get(range(address, length)).ok_or_else(|| violation(address, length))
@@ -64,15 +73,16 @@ impl Memory {
             .ok_or_else(|| violation(address, bytes.len()))
     }
 
-    /// A word of the page, whose layout is the loader's own.
+    /// A word of the control memory, whose addresses come from the rewrite and not from a guest.
     #[inline]
     pub(super) fn get(&self, address: u32) -> u32 {
-        self.word(address.into()).expect("the page holds its layout")
+        self.word(address.into()).expect("the control memory holds its layout")
     }
 
     #[inline]
     pub(super) fn set(&mut self, address: u32, word: u32) {
-        self.write(address.into(), &word.to_le_bytes()).expect("the page holds its layout");
+        self.write(address.into(), &word.to_le_bytes())
+            .expect("the control memory holds its layout");
     }
 }
 

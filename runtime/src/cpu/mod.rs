@@ -1,87 +1,54 @@
 //! The processor: it runs the process that the kernel chooses, and tells the kernel how time
 //! passes.
 //!
-//! Each process is a wasmtime store whose one call is a future. The [`run`] loop polls those
-//! futures itself, and a fuel or epoch check is what makes one return to it.
+//! The kernel decides and the processor acts. Each process is a wasmtime store whose one call is a
+//! future, its *context*. The [`run`] loop polls those futures itself, with no async runtime, and a
+//! process returns to the loop at one of wasmtime's checks for preemption. While a process runs,
+//! its host functions reach the [`Machine`] through [`with_machine`].
+//!
+//! The processor knows neither how an image was compiled nor how a guest passes its arguments. The
+//! loader and the bindings build on it, and it imports from neither.
+//!
+//! | Files | Hold |
+//! |---|---|
+//! | `clock/` | The two clocks, behind one interface |
+//! | `core.rs`, `activity.rs` | The state of one core |
+//! | `partition.rs`, `task.rs`, `memory.rs`, `program.rs` | The state of partitions and processes |
+//! | `locks.rs`, `shared_stack.rs` | What lets the processes of a partition share one library |
+//! | `machine.rs`, `publisher.rs` | All of the above in one value, and the way out for its events |
+//! | `requests.rs`, `output.rs` | What a host function can ask of the machine |
+//! | `lifecycle.rs`, `store.rs`, `ending.rs` | How a process starts and ends |
+//! | `schedule.rs` | The loop |
 
-mod context;
-mod events;
-mod fault;
-mod lateness;
+mod activity;
+mod clock;
+mod core;
+mod current;
+mod ending;
+mod figures;
+mod lifecycle;
 mod locks;
 mod machine;
 mod memory;
-mod meter;
 mod output;
-mod pace;
-mod real;
-mod rehearsal;
+mod partition;
+mod program;
+mod publisher;
+mod requests;
 mod schedule;
+mod shared_stack;
+mod store;
 mod task;
-mod turns;
 
-use std::cell::RefCell;
-use std::task::{Context, Poll, Waker};
-
-pub(crate) use self::context::{ComponentGuest, CoreGuest, engine};
-pub(crate) use self::events::Publisher;
-pub(crate) use self::fault::Abort;
-pub(crate) use self::machine::{Machine, Partition};
+pub(crate) use self::clock::{CoreClock, Timekeeper, skip_idle_turns};
+pub(crate) use self::current::{until, with_machine};
+pub(crate) use self::ending::Abort;
+pub(crate) use self::machine::Machine;
 pub(crate) use self::memory::Memory;
 pub(crate) use self::output::Stream;
-pub(crate) use self::real::RealClock;
-pub(crate) use self::schedule::Limit;
-use crate::Stop;
-
-thread_local! {
-    /// The machine that is running on this thread. Every store's host functions reach it here,
-    /// which costs them no lock.
-    static MACHINE: RefCell<Option<Box<Machine>>> = const { RefCell::new(None) };
-}
-
-/// Lends the running machine to a host function, with its clock up to date.
-#[inline(always)]
-pub(crate) fn with_machine<T>(action: impl FnOnce(&mut Machine) -> T) -> T {
-    MACHINE.with_borrow_mut(|machine| {
-        let machine = machine.as_mut().expect("guests run only inside `run`");
-        machine.read_meter();
-        action(machine)
-    })
-}
-
-/// Keeps the process suspended until a condition holds. The future has only the condition's state.
-pub(crate) fn until(condition: impl Fn(&mut Machine) -> bool) -> impl Future<Output = ()> {
-    std::future::poll_fn(
-        move |_| if with_machine(&condition) { Poll::Ready(()) } else { Poll::Pending },
-    )
-}
-
-/// Runs the machine in `home` up to a limit.
-pub(crate) fn run(home: &mut Option<Box<Machine>>, limit: Limit) -> Stop {
-    /// Puts the machine back even if an observer panics.
-    struct Lent<'a>(&'a mut Option<Box<Machine>>);
-    impl Drop for Lent<'_> {
-        fn drop(&mut self) {
-            *self.0 = MACHINE.take();
-        }
-    }
-    if let Some(machine) = home {
-        machine.set_meter(0);
-    }
-    MACHINE.set(home.take());
-    let _lent = Lent(home);
-
-    let mut waker = Context::from_waker(Waker::noop());
-    let mut next = with_machine(|machine| machine.schedule(limit));
-    loop {
-        let mut context = match next {
-            Ok(context) => context,
-            Err(stop) => return stop,
-        };
-        let poll = context.as_mut().poll(&mut waker);
-        next = with_machine(|machine| {
-            machine.put_back(context, poll);
-            machine.schedule(limit)
-        });
-    }
-}
+pub(crate) use self::partition::Partition;
+pub(crate) use self::program::{Code, Environment, Launcher, ModuleCode, Program};
+pub(crate) use self::publisher::Publisher;
+pub(crate) use self::schedule::{Limit, run};
+pub(crate) use self::store::{Guest, new_store};
+pub(crate) use self::task::Unfinished;

@@ -1,10 +1,12 @@
 //! Gathers what a process prints into lines.
+//!
+//! Each process has a line of its own on each stream, so that preemption never mixes two.
 
 use wasm653_internal_kernel::Slot;
 use wasm653_internal_kernel::config::PartitionIndex;
 
-use super::Machine;
-use super::pace::SERVICE_FUEL;
+use super::clock::SERVICE_FUEL;
+use super::machine::Machine;
 use crate::EventKind;
 
 /// A line that grows longer than this is broken.
@@ -19,8 +21,9 @@ pub(crate) enum Stream {
 impl Machine {
     pub fn print(&mut self, stream: Stream, bytes: &[u8]) {
         self.now();
-        let (partition, slot) = (self.process.partition, self.process.slot);
-        let mut rest = bytes;
+        let (partition, slot) = (self.core.process.partition, self.core.process.slot);
+        // A stopped process may still be run out of `printf`, but it has nothing more to say.
+        let mut rest = if self.task().is_stopped { &[] } else { bytes };
         while !rest.is_empty() {
             let line = &mut self.task().lines[stream as usize];
             let part = &rest[..rest.len().min(MAX_LINE + 1 - line.len())];
@@ -30,10 +33,10 @@ impl Machine {
             rest = &rest[length + usize::from(line_break.is_some())..];
             if length < part.len() {
                 self.end_line(partition, slot, stream);
-                self.spend(SERVICE_FUEL);
+                self.charge(SERVICE_FUEL);
             }
         }
-        self.spend_on_bytes(bytes.len());
+        self.charge_for_bytes(bytes.len());
     }
 
     /// Ends the lines that a process has begun.

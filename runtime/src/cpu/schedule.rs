@@ -1,13 +1,30 @@
 //! The scheduling loop: from one suspended process to the next that is to be polled.
+//!
+//! The loop makes no decision of its own. Each time round it looks for the first of these that
+//! applies, does it, and looks again, because any of them can change what the kernel wants:
+//!
+//! 1. The kernel has records to publish or orders to carry out.
+//! 2. The run is over.
+//! 3. An alarm is due, and the kernel serves its interrupts.
+//! 4. The clock has time to let pass that no process gets.
+//! 5. No process is running, and the core idles until the next alarm.
+//! 6. The running process needs a context, or its call has ended.
+//! 7. The running process is polled, until its slice ends or it gives way.
+//!
+//! Guest code runs only in the last step. So whenever the loop is elsewhere, every context lies in
+//! its task and may be thrown away.
 
-use std::task::Poll;
+use std::task::{Poll, Waker};
 
-use wasm653_internal_kernel::{Duration, Instant, Order, Running};
+use wasm653_internal_image::control;
+use wasm653_internal_kernel::{Instant, Running};
 
-use super::Machine;
-use super::context::Context;
-use super::task::Task;
-use crate::loader::page;
+use super::activity::{Activity, Resumption};
+use super::clock::{Step, Timekeeper};
+use super::current::{Current, with_machine};
+use super::machine::Machine;
+use super::program::Context;
+use super::task::{Task, Unfinished};
 use crate::{EventKind, Stop};
 
 /// Where a run ends.
@@ -18,13 +35,36 @@ pub(crate) struct Limit {
     pub frames: u64,
 }
 
+/// Runs the machine in `home` up to a limit.
+pub(crate) fn run(home: &mut Option<Box<Machine>>, limit: Limit) -> Stop {
+    home.iter_mut().for_each(|machine| machine.core.clock.end_slice());
+    let _current = Current::take_from(home);
+    // Nothing ever wakes a context. The loop polls one when the kernel says so.
+    let mut waker = std::task::Context::from_waker(Waker::noop());
+    let mut next = with_machine(|machine| machine.schedule(limit));
+    loop {
+        let mut context = match next {
+            Ok(context) => context,
+            Err(stop) => {
+                with_machine(|machine| machine.core.clock.pause());
+                return stop;
+            }
+        };
+        let poll = context.as_mut().poll(&mut waker);
+        next = with_machine(|machine| {
+            machine.put_back(context, poll);
+            machine.schedule(limit)
+        });
+    }
+}
+
 impl Machine {
     /// Lets time pass until there is code to run, and gives its context.
     #[inline]
-    pub(super) fn schedule(&mut self, limit: Limit) -> Result<Context, Stop> {
+    fn schedule(&mut self, limit: Limit) -> Result<Context, Stop> {
         loop {
             if self.kernel.has_news() {
-                self.settle();
+                self.obey_kernel();
             }
             let (frames, frame_end) = self.kernel.frames_begun();
             let end = if frames >= limit.frames { limit.time.min(frame_end) } else { limit.time };
@@ -32,211 +72,159 @@ impl Machine {
                 return Err(Stop::ShutDown);
             } else if self.kernel.now() >= end {
                 return Err(Stop::Reached);
-            } else if self.stopper.take() || self.publisher.has_failed() {
+            } else if self.stopper.take() || self.has_failed() {
                 return Err(Stop::Interrupted);
             } else if self.kernel.now() >= self.kernel.next_alarm() {
-                self.kernel.serve_interrupts();
+                self.core.clock.serve_interrupts(&mut self.kernel);
                 continue;
             }
-            (self.slice_end, self.alarm) = (end, end.min(self.kernel.next_alarm()));
-            let is_up_to_date = if self.real.is_some() {
-                self.follow_real_clock(frame_end)
-            } else {
-                self.pay_debt()
+            self.core.plan_slice(&self.kernel, end);
+            let alarm = self.core.alarm();
+            let context = match self.core.clock.catch_up(&mut self.kernel, alarm) {
+                Step::Dispatch => self.dispatch(),
+                Step::BeginWindow if self.take_arrivals(true) => None,
+                Step::BeginWindow => self.dispatch(),
+                Step::Rehearse => self.rehearse(),
+                Step::ReportStall(lost) => {
+                    self.report_in_module(EventKind::Stall { lost: lost.into() });
+                    None
+                }
+                Step::LookAgain => None,
             };
-            if !is_up_to_date {
-                continue;
-            }
-            if let Some(context) = self.rehearse() {
+            if let Some(context) = context {
                 return Ok(context);
             }
-            match self.kernel.running() {
-                None => self.idle_until(self.alarm),
-                Some(process) => {
-                    if let Some(context) = self.dispatch(process) {
-                        return Ok(context);
-                    }
-                }
-            }
         }
     }
 
-    /// Carries out the kernel's orders, and publishes its records.
-    pub fn settle(&mut self) {
-        self.publish();
-        let mut orders = std::mem::take(&mut self.orders);
-        self.kernel.take_orders(&mut orders);
-        for order in orders.drain(..) {
-            match order {
-                Order::Discard(partition, slot) => self.discard(partition, slot),
-                Order::Wipe(partition) => self.wipe(partition),
-                Order::Transmit(channel, bytes) => {
-                    if let Some(links) = &self.links {
-                        links.transmit(channel, &self.kernel.outbox()[bytes]);
-                    }
-                }
-            }
-        }
-        self.orders = orders;
-    }
-
-    /// Takes what a partition ran past its last window out of this one. Gives `false` if time
-    /// passed.
     #[inline]
-    fn pay_debt(&mut self) -> bool {
-        let Some(partition) = self.kernel.current_partition() else { return true };
-        let (pace, now) = (&mut self.partitions[partition.0].pace, self.kernel.now());
-        let payment = pace.debt.min(self.alarm - now);
-        pace.debt -= payment;
-        self.kernel.advance_to(now + payment);
-        self.kernel.now() < self.alarm
-    }
-
-    /// Moves module time on to the wall clock's. Gives `false` if something else is due first.
-    #[inline]
-    fn follow_real_clock(&mut self, frame_end: Instant) -> bool {
-        let Some(real) = &mut self.real else { return true };
-        let wall = real.now();
-        let is_new_window = self.kernel.window_end() != self.window.0;
-        if is_new_window {
-            self.window = (self.kernel.window_end(), self.window.0);
-            if self.kernel.current_partition().is_some() {
-                real.note_lateness(Some(wall - self.window.1));
-            }
-        }
-        if let Some(lost) = real.stall(wall, self.alarm) {
-            self.kernel.advance_to((wall - lost).min(self.alarm - Duration::NANOSECOND));
-            self.report_in_module(EventKind::Stall { lost: lost.into() });
-        }
-        // The loop has to see the end of each frame, since the run may end there.
-        let stalled_until = self.real.as_ref().map_or(Instant::ZERO, |real| real.stalled_until);
-        let lost_until = stalled_until.min(self.slice_end.min(frame_end) - Duration::NANOSECOND);
-        if lost_until > self.kernel.now() {
-            self.kernel.stall_until(lost_until);
-            return false;
-        }
-        self.kernel.advance_to(wall.min(self.alarm));
-        wall < self.alarm && !(is_new_window && self.take_arrivals(true))
+    fn has_failed(&self) -> bool {
+        self.publisher.failure.is_some() || self.host_failure.is_some()
     }
 
     /// Gives the kernel the datagrams that wait: all of them, or those for the current partition.
-    /// Says whether there were any.
+    /// Says whether there were any. They are taken only where that delays no other partition.
     #[inline]
     fn take_arrivals(&mut self, only_current: bool) -> bool {
-        let Some(links) = &mut self.links else { return false };
-        links.deliver(&mut self.kernel, only_current)
+        let Some(sockets) = &mut self.sockets else { return false };
+        sockets.deliver(&mut self.kernel, only_current)
     }
 
+    /// Lets time pass with no code to run. It may return early.
     fn idle_until(&mut self, time: Instant) {
-        let can_sleep = self.real.as_ref().is_some_and(|real| real.is_far(time));
-        if can_sleep && self.take_arrivals(false) {
-            return;
-        }
-        match &mut self.real {
-            Some(real) => real.idle_until(time, || self.kernel.alarm_after_next()),
-            None => self.kernel.advance_to(time),
+        if !(self.core.clock.would_sleep(time) && self.take_arrivals(false)) {
+            self.core.clock.idle_until(&mut self.kernel, time);
         }
     }
 
-    /// Gives the context to poll for the running process, or `None` after doing something else for
-    /// it.
-    #[inline]
-    fn dispatch(&mut self, process: Running) -> Option<Context> {
-        (self.process, self.standing_in, self.must_yield) = (process, None, false);
+    /// Gives the context to poll for the running process, or `None` after doing something else.
+    #[inline(always)]
+    fn dispatch(&mut self) -> Option<Context> {
+        let Some(process) = self.kernel.running() else {
+            self.idle_until(self.core.alarm());
+            return None;
+        };
+        self.core.process = process;
         let (state, now) = (&mut self.partitions[process.partition.0], self.kernel.now());
         if state.tasks.len() <= process.slot.index() {
             state.tasks.resize_with(process.slot.index() + 1, Task::default);
         }
         let task = &mut state.tasks[process.slot.index()];
-        let stand_in = if task.activation != process.activation {
-            // The last start of this process has the same stack, so that one must finish first.
-            let Some(lock) = state.unfinished_lock(process.slot) else {
+        let slowness = || self.core.clock.slowness(process.partition);
+        let mut borrower = None;
+        if task.activation != process.activation {
+            // The last start of this process has the same stack. If it was stopped inside the
+            // library, it must get out of there before the new one begins.
+            let Some(lock) = state.unfinished_lock(process.slot, slowness()) else {
                 self.start_when_there_is_time();
                 return None;
             };
-            Some((process.slot, lock))
+            borrower = Some((process.slot, lock));
         } else if let Some(result) = task.ended.take() {
             self.end(result);
             return None;
         } else if task.busy_until > now {
-            let until = task.busy_until.min(self.alarm);
+            let until = task.busy_until.min(self.core.alarm());
             self.idle_until(until);
             return None;
         } else {
             task.at_service = false;
-            None
-        };
+        }
         if state.has_locks
-            && let Some((holder, lock)) = state.stand_in(process.slot, stand_in)
+            && let Some((slot, lock)) = state.borrower(process.slot, borrower, slowness())
         {
-            let task = &state.tasks[holder.index()];
-            self.process = Running { slot: holder, activation: task.activation, ..process };
-            self.standing_in = Some((lock, now));
-            self.slice_end =
-                self.slice_end.min(now + (state.patience(lock) - task.overtime[lock as usize]));
-            self.alarm = self.alarm.min(self.slice_end);
+            let activation = state.tasks[slot.index()].activation;
+            let most = state.loan_left(slot, lock, slowness());
+            self.core.lend(&self.kernel, Running { slot, activation, ..process }, lock, most);
         }
-        if state.takes_turns {
-            state.give_turn(self.process.slot);
-        }
-        if let Some(real) = &mut self.real {
-            real.resume(now, self.alarm);
-        }
-        self.prepare_retry();
-        self.fill_meter();
-        let task = self.task();
-        task.is_at_epoch_check = false;
-        task.context.take()
+        self.resume()
     }
 
-    /// Spares a core module's process its second request after a wait that has nothing to report.
-    #[inline]
-    fn prepare_retry(&mut self) {
-        let state = &mut self.partitions[self.process.partition.0];
-        let task = &mut state.tasks[self.process.slot.index()];
-        if let Some(space) = state.space.as_mut().filter(|_| task.is_retrying) {
-            if task.is_waiting && self.kernel.wait_ended_plainly(self.process) {
-                (task.is_waiting, task.is_retrying) = (false, false);
+    /// Readies the core for its process, and gives that one's context.
+    #[inline(always)]
+    fn resume(&mut self) -> Option<Context> {
+        let process = self.core.process;
+        let state = &mut self.partitions[process.partition.0];
+        if state.shares_stack {
+            state.put_stack_in_place(process.slot);
+        }
+        let task = &mut state.tasks[process.slot.index()];
+        if let (Resumption::Retry, Some(space)) = (task.resumption, &mut state.space) {
+            // A shim need not ask again after a wait that has nothing to report.
+            if task.unfinished == Unfinished::Wait && self.kernel.wait_ended_plainly(process) {
+                (task.unfinished, task.resumption) = (Unfinished::Nothing, Resumption::Continue);
             }
-            space.page.set(page::RETRY, task.is_retrying.into());
+            space.control.set(control::RETRY, (task.resumption == Resumption::Retry).into());
         }
-        self.is_retrying = task.is_retrying;
+        self.core.resume(&self.kernel, task.resumption);
+        task.at_epoch_check = false;
+        let context = task.context.take();
+        if context.is_none() {
+            self.core.loan = None;
+        }
+        context
     }
 
-    /// On the real clock, making a context cannot be interrupted. So it waits for the next window
-    /// if this one might end first, unless windows are too short for that to help.
     #[cold]
     fn start_when_there_is_time(&mut self) {
-        let Running { partition, slot, .. } = self.process;
-        let needed = Duration::from_micros(if self.partitions[partition.0].core().is_some() {
-            300
+        if self.core.clock.begin_start(&self.kernel, self.core.process.partition) {
+            self.start();
         } else {
-            3_000
-        });
-        let ((end, start), now) = (self.window, self.kernel.now());
-        if self.real.is_some() && end - now < needed.min(now - start) {
-            return self.idle_until(self.alarm);
+            self.idle_until(self.core.alarm());
         }
-        self.retire(partition, slot);
-        self.start();
+    }
+
+    /// Gives the context of the process that is likely to run after the next alarm, in a state in
+    /// which polling it runs none of its code. That brings its fiber into the host's caches.
+    fn rehearse(&mut self) -> Option<Context> {
+        let (partition, slot) = self.kernel.next_to_run()?;
+        let state = &mut self.partitions[partition.0];
+        std::hint::black_box(state.space.as_ref().map(|space| space.control.get(control::RETRY)));
+        let task = state.tasks.get_mut(slot.index())?;
+        let context = task.context.take_if(|_| task.at_epoch_check)?;
+        self.core.process = Running { partition, slot, activation: task.activation };
+        self.core.activity = Activity::Yielding(task.resumption);
+        Some(context)
     }
 
     /// Takes back the context that was polled.
     #[inline]
-    pub(super) fn put_back(&mut self, context: Context, poll: Poll<wasmtime::Result<()>>) {
-        if let Some((lock, since)) = self.standing_in {
-            let used = self.now() - since;
-            self.task().overtime[lock as usize] += used;
+    fn put_back(&mut self, context: Context, poll: Poll<wasmtime::Result<()>>) {
+        if let Some(loan) = self.core.loan.take() {
+            let used = self.core.clock.work_since(&self.kernel, loan.since, self.core.alarm());
+            self.task().borrowed[loan.lock as usize] += used;
         }
-        self.task().is_retrying = self.is_retrying;
+        let (activity, slot) = (self.core.activity, self.core.process.slot);
+        let task = self.task();
+        task.resumption = activity.resumption();
         match poll {
-            Poll::Pending => self.task().context = Some(context),
+            Poll::Pending => task.context = Some(context),
             Poll::Ready(result) => {
-                self.task().ended = Some(result);
-                self.partitions[self.process.partition.0].free_locks(self.process.slot);
+                task.ended = Some(result);
+                self.partition().free_locks(slot);
             }
         }
-        if let Some(time) = self.wakes_at.take() {
+        if let Activity::Polling(time) = activity {
             self.begin_sleep(time - self.kernel.now());
         }
     }

@@ -1,71 +1,55 @@
-//! What works on any system: a timer that is a sleeping thread.
+//! What stands in for Linux's services on other systems. The real clock uses its watcher there.
 
-use std::io;
-use std::sync::mpsc::{RecvTimeoutError, Sender, channel};
+use std::io::{ErrorKind, Result};
 use std::time::{Duration, Instant};
 
-pub(crate) struct ThreadTimer(Sender<Option<Instant>>);
+use wasmtime::Engine;
 
-impl ThreadTimer {
-    pub fn new(ring: impl Fn() + Send + 'static) -> io::Result<Self> {
-        let (sender, settings) = channel::<Option<Instant>>();
-        std::thread::Builder::new().name("wasm653-timer".into()).spawn(move || {
-            let mut time: Option<Instant> = None;
-            loop {
-                time = match settings.recv_timeout(
-                    time.map_or(Duration::MAX, |it| it.saturating_duration_since(Instant::now())),
-                ) {
-                    Ok(setting) => setting,
-                    Err(RecvTimeoutError::Disconnected) => return,
-                    Err(RecvTimeoutError::Timeout) => {
-                        ring();
-                        Some(Instant::now() + super::REPEAT)
-                    }
-                };
-            }
-        })?;
-        Ok(Self(sender))
+use super::allowance::Allowance;
+
+/// There is never one.
+pub(crate) enum SignalTimer {}
+
+impl SignalTimer {
+    pub fn new(_: &Engine) -> Result<Self> {
+        Err(ErrorKind::Unsupported.into())
     }
 
-    pub fn set(&self, time: Option<Instant>) {
-        _ = self.0.send(time);
+    pub fn set(&self, _: Instant, _: Duration) {
+        match *self {}
+    }
+
+    pub fn silence(&self) {
+        match *self {}
+    }
+
+    pub fn has_rung(&self) -> bool {
+        match *self {}
     }
 }
 
-#[cfg(not(target_os = "linux"))]
-pub(crate) use self::unsupported::*;
+pub(crate) fn sleep_punctually() {}
 
-#[cfg(not(target_os = "linux"))]
-mod unsupported {
-    use std::io::{ErrorKind, Result};
-
-    pub(crate) fn thread_time() -> Option<std::time::Duration> {
-        None
-    }
-
-    pub(crate) fn pin_to_cpu(_: usize) -> Result<()> {
-        Err(ErrorKind::Unsupported.into())
-    }
-
-    pub(crate) fn use_fifo() -> Result<()> {
-        Err(ErrorKind::Unsupported.into())
-    }
-
-    pub(crate) fn lock_memory() -> Result<()> {
-        Err(ErrorKind::Unsupported.into())
-    }
+pub(crate) fn thread_time() -> Option<Duration> {
+    None
 }
 
-#[cfg(test)]
-mod tests {
-    use super::*;
+pub(super) fn address_space() -> Option<Allowance> {
+    None
+}
 
-    #[test]
-    fn the_thread_rings_no_earlier_than_it_is_set_to_and_then_repeats() {
-        let (sender, rings) = channel();
-        let timer = ThreadTimer::new(move || _ = sender.send(Instant::now())).unwrap();
-        let time = Instant::now() + Duration::from_millis(2);
-        timer.set(Some(time));
-        assert!(rings.iter().take(2).all(|ring| ring >= time));
-    }
+pub(super) fn mappings() -> Option<Allowance> {
+    None
+}
+
+pub(super) fn pin_to_cpu(_: usize) -> Result<()> {
+    Err(ErrorKind::Unsupported.into())
+}
+
+pub(super) fn use_fifo() -> Result<()> {
+    Err(ErrorKind::Unsupported.into())
+}
+
+pub(super) fn lock_memory() -> Result<()> {
+    Err(ErrorKind::Unsupported.into())
 }

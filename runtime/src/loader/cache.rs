@@ -2,6 +2,10 @@
 //!
 //! An entry begins with a hash of its contents and appears by a rename, so a damaged one is
 //! compiled again and two runs at once cannot meet. A cache that cannot be used is no error.
+//!
+//! Wasmtime has a cache of its own, behind a feature. It cannot say beforehand that an image will
+//! have to be compiled, which `Builder::on_compile` promises. It also trims its folder on a thread
+//! that a short run does not wait for, and it would add the C library zstd to every build.
 
 use std::hash::{Hash, Hasher};
 use std::io::Write;

@@ -1,29 +1,26 @@
 //! Matches a core module's imports with what the host offers.
 
-use wasmparser::{ExternalKind, FuncType, TypeRef, ValType};
+use wasm653_internal_image::gate::{Route, Shim};
+use wasm653_internal_image::{ImageError, Survey};
+use wasmparser::{FuncType, ValType};
 use wasmtime::{Linker, Store};
 
-use super::Flaw;
-use super::survey::Survey;
-use crate::abi::{self, Import, Signature, WASI};
-use crate::cpu::CoreGuest;
+use crate::abi::{self, CoreGuest, Import, Signature, WASI};
 
 /// What each imported function does.
 pub(super) fn resolve(
     survey: &Survey<'_>,
     linker: &Linker<CoreGuest>,
-) -> Result<Vec<Import>, Flaw> {
+) -> Result<Vec<Import>, ImageError> {
     let mut store = Store::new(linker.engine(), CoreGuest::placeholder());
-    let functions = survey.imports.iter().filter(|import| matches!(import.ty, TypeRef::Func(_)));
-    let mut routes = Vec::new();
-    for (import, index) in functions.zip(0..) {
-        let (module, name, found) = (import.module, import.name, survey.type_of(index));
-        let (route, expected) = abi::find_import(module, name)
+    let mut imports = Vec::new();
+    for (module, name, found) in survey.function_imports() {
+        let (import, expected) = abi::find_import(module, name)
             .or_else(|| Some((Import::Wasi, wasi_signature(linker, &mut store, module, name)?)))
             .ok_or_else(|| abi::unknown_import(module, name))?;
         if *found != expected {
             let (found, expected) = (show(found), show(&expected));
-            return Err(Flaw::new(
+            return Err(ImageError::new(
                 format!(
                     "imports `{name}` from `{module}` with the signature {found}, but it is \
                      {expected}"
@@ -32,8 +29,9 @@ pub(super) fn resolve(
                  `arinc653`",
             ));
         }
-        if route.allocates() && reallocator(survey).is_none() {
-            return Err(Flaw::new(
+        let allocates = matches!(import.route(), Route::Gate(Shim { allocates: true, .. }));
+        if allocates && survey.reallocator().is_none() {
+            return Err(ImageError::new(
                 format!(
                     "imports `{name}`, which gives a string or a list, but does not export \
                      `cabi_realloc`"
@@ -41,9 +39,9 @@ pub(super) fn resolve(
                 "export it, or use the `in-place` interface or the C ABI, which allocate nothing",
             ));
         }
-        routes.push(route);
+        imports.push(import);
     }
-    Ok(routes)
+    Ok(imports)
 }
 
 /// The signature of a function that wasmtime's WASI has.
@@ -57,14 +55,6 @@ fn wasi_signature(
     let ty = item.into_func()?.ty(store);
     let number = |ty: wasmtime::ValType| if ty.is_i64() { ValType::I64 } else { ValType::I32 };
     Some(FuncType::new(ty.params().map(number), ty.results().map(number)))
-}
-
-/// The canonical ABI's allocator.
-pub(super) fn reallocator(survey: &Survey<'_>) -> Option<u32> {
-    let ty = FuncType::new([ValType::I32; 4], [ValType::I32]);
-    survey
-        .export(ExternalKind::Func, "cabi_realloc")
-        .filter(|&function| *survey.type_of(function) == ty)
 }
 
 fn show(ty: &Signature) -> String {

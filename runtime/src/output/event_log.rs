@@ -149,6 +149,9 @@ fn summary_record(summary: &Summary) -> Value {
             "stalls": it.stalls,
             "lost": nanos(it.lost),
             "excused_misses": it.excused_misses,
+            "timer": it.timer.name(),
+            "lead": nanos(it.lead),
+            "taken": nanos(it.taken),
         })),
     })
 }

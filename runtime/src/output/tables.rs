@@ -41,6 +41,7 @@ pub(super) fn extent(summary: &Summary) -> String {
 pub(super) fn tables(summary: &Summary) -> Vec<SummaryTable> {
     let mut tables = vec![partitions(summary), processes(summary), channels(summary)];
     tables.extend(summary.lateness.as_ref().map(lateness));
+    tables.extend(summary.lateness.as_ref().map(|it| interrupts(it, summary.time)));
     tables.retain(|table| !table.rows.is_empty());
     tables
 }
@@ -109,6 +110,17 @@ fn lateness(it: &Lateness) -> SummaryTable {
         headings: &["lateness", "median", "99th", "maximum", "stalls", "lost", "excused misses"],
         labels: 1,
         rows: vec![vec!["window start".into(), median, p99, max, stalls, lost, excused]],
+    }
+}
+
+fn interrupts(it: &Lateness, run_time: Duration) -> SummaryTable {
+    let share = 100.0 * it.taken.div_duration_f64(run_time.max(Duration::from_nanos(1)));
+    let [lead, taken] = [it.lead, it.taken].map(|time| rounded(time).to_string());
+    SummaryTable {
+        title: "Interrupts",
+        headings: &["timer", "lead", "taken from partitions", "of the run"],
+        labels: 1,
+        rows: vec![vec![it.timer.name().into(), lead, taken, format!("{share:.1}%")]],
     }
 }
 

@@ -108,6 +108,17 @@ impl Partition {
         figures.least_slack = figures.least_slack.into_iter().chain(slack).min();
     }
 
+    /// How long its windows have lasted since a process's deadline, which has passed. The answer
+    /// is noted at the first call for each deadline, while the history still reaches back to it.
+    pub fn window_time_since_deadline(&mut self, slot: Slot, now: Instant) -> Duration {
+        let total = self.ledger.windows.read(now);
+        let at_deadline = self[slot].window_time_at_deadline.unwrap_or_else(|| {
+            total - self.window_time_since(self[slot].deadline.unwrap_or(now), now)
+        });
+        self[slot].window_time_at_deadline = Some(at_deadline);
+        total - at_deadline
+    }
+
     pub fn figures(&self, now: Instant) -> PartitionFigures {
         PartitionFigures {
             mode: self.mode,

@@ -72,6 +72,20 @@ impl Partition {
         })
     }
 
+    /// How long its windows have lasted since `start`.
+    pub(super) fn window_time_since(&self, start: Instant, now: Instant) -> Duration {
+        let recent = self.history.latest_first().take_while(|&(time, _)| time > start);
+        let edges = recent.filter(|(_, change)| matches!(change, Change::Window));
+        let (mut total, mut in_window, mut until) = (Duration::ZERO, self.in_window, now);
+        for time in edges.map(|(time, _)| time).chain([start]) {
+            if in_window {
+                total += until - time;
+            }
+            (in_window, until) = (!in_window, time);
+        }
+        total
+    }
+
     /// Where a process's time went during `span`, largest share first. It undoes the history from
     /// `now` backwards.
     pub fn time_spent(

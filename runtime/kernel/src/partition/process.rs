@@ -127,8 +127,10 @@ pub(crate) struct Process {
     pub deadline: Option<Instant>,
     /// The last release point or REPLENISH that it was not already late for.
     pub on_time_since: Instant,
-    /// When it was started, or last ended a job by its deadline.
-    pub on_time_at: Instant,
+    /// When it last owed no work.
+    pub caught_up_at: Instant,
+    /// How much window time its partition had had at the deadline, once that has passed.
+    pub window_time_at_deadline: Option<Duration>,
 
     /// How its last wait ended.
     pub result: ReturnCode,
@@ -161,7 +163,8 @@ impl Process {
             release_point: Instant::ZERO,
             deadline: None,
             on_time_since: Instant::ZERO,
-            on_time_at: Instant::ZERO,
+            caught_up_at: Instant::ZERO,
+            window_time_at_deadline: None,
             result: ReturnCode::NoError,
             parcel: Vec::new(),
             attributes,

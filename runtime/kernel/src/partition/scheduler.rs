@@ -234,6 +234,7 @@ impl<'a> Scheduler<'a> {
 
     /// Gives a dormant process a fresh context and its base priority. It is not yet released.
     pub fn activate(&mut self, slot: Slot) {
+        self.catch_up(slot);
         self.activations += 1;
         let activation = self.activations;
         let process = &mut self[slot];
@@ -254,11 +255,12 @@ impl<'a> Scheduler<'a> {
         deadline: Option<Instant>,
     ) {
         self[slot].release_point = release_point;
-        self.begin_job(slot, deadline);
+        self.set_deadline(slot, deadline);
         if release_point >= self.now {
             self[slot].on_time_since = release_point;
         }
         if release_point > self.now {
+            self.catch_up(slot);
             self.block(slot, Wait::ReleasePoint, Some(release_point));
         } else {
             self.ready.remove(slot);
@@ -276,19 +278,16 @@ impl<'a> Scheduler<'a> {
         self.wake(slot, ReturnCode::NoError);
     }
 
-    /// Gives a process the deadline of its next job. It is on schedule if it has met the last one.
+    /// Notes that a process owes no work at this moment.
     #[inline]
-    pub fn begin_job(&mut self, slot: Slot, deadline: Option<Instant>) {
-        if self[slot].deadline.is_none_or(|last| self.now <= last) {
-            self[slot].on_time_at = self.now;
-        }
-        self.set_deadline(slot, deadline);
+    pub fn catch_up(&mut self, slot: Slot) {
+        self[slot].caught_up_at = self.now;
     }
 
     /// A deadline is missed when the time is past it, not when it is reached.
     #[inline]
-    fn set_deadline(&mut self, slot: Slot, deadline: Option<Instant>) {
-        self[slot].deadline = deadline;
+    pub fn set_deadline(&mut self, slot: Slot, deadline: Option<Instant>) {
+        (self[slot].deadline, self[slot].window_time_at_deadline) = (deadline, None);
         self.deadlines.set(slot, deadline.map(|it| it + Duration::NANOSECOND));
     }
 

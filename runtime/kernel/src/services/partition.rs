@@ -89,6 +89,7 @@ impl Call<'_> {
         }
         let mut overflowed = Vec::new();
         for slot in started {
+            self.scheduler().catch_up(slot);
             let process = &self.state()[slot];
             let release_point = self.first_release_point(slot, process.start_delay);
             match process.deadline_for(release_point) {

@@ -65,7 +65,8 @@ impl Call<'_> {
             let caller = self.caller;
             let mut scheduler = self.scheduler();
             scheduler[caller].on_time_since = now;
-            scheduler.begin_job(caller, deadline);
+            scheduler.catch_up(caller);
+            scheduler.set_deadline(caller, deadline);
             scheduler.trace(Some(caller), |_| Happening::Replenish { deadline });
         }
         Ok(())

@@ -1,14 +1,14 @@
 //! Checks a component's imports and exports against the WIT.
 
 use wasm653_apex_wit::{Function, Outcome, Shape, Type};
+use wasm653_internal_image::ImageError;
 use wasmtime::component::Component;
 use wasmtime::component::types::{self, ComponentItem};
 
-use crate::abi::unknown_import;
-use crate::loader::Flaw;
+use crate::abi::imports::unknown_import;
 
 /// The linker checks no type of a function that takes dynamic values, so that is done here.
-pub(super) fn check_type(component: &Component) -> Result<(), Flaw> {
+pub(super) fn check_type(component: &Component) -> Result<(), ImageError> {
     let (engine, ty) = (component.engine(), component.component_type());
     let rebuild = "build it against the world `component-partition` of wasm653's apex.wit";
     for (name, parameters) in [("initialize", &[][..]), ("run-process", &[types::Type::U32])] {
@@ -17,7 +17,7 @@ pub(super) fn check_type(component: &Component) -> Result<(), Flaw> {
         };
         if !matches!(ty.get_export(engine, name).map(|it| it.ty), Some(ComponentItem::ComponentFunc(it)) if fits(&it))
         {
-            return Err(Flaw::new(
+            return Err(ImageError::new(
                 format!("is a component that does not export `{name}`"),
                 rebuild,
             ));
@@ -33,13 +33,16 @@ pub(super) fn check_type(component: &Component) -> Result<(), Flaw> {
             match interface.and_then(|it| it.functions.iter().find(|it| it.name == name)) {
                 Some(function) if function_matches(function, &found) => {}
                 Some(_) => {
-                    return Err(Flaw::new(
+                    return Err(ImageError::new(
                         format!("imports `{name}` from `{module}` with the wrong signature"),
                         rebuild,
                     ));
                 }
                 None => {
-                    return Err(Flaw { fix: rebuild.to_owned(), ..unknown_import(module, name) });
+                    return Err(ImageError {
+                        fix: rebuild.to_owned(),
+                        ..unknown_import(module, name)
+                    });
                 }
             }
         }

@@ -4,9 +4,9 @@ use wasm653_apex_wit::{Function, Outcome, Shape, Type};
 use wasm653_internal_kernel::{Enumeration, ReturnCode};
 use wasmtime::component::{LinkerInstance, Val};
 
-use super::{Answer, Values, request};
+use super::request::{Answer, Values, request};
+use crate::abi::guest::ComponentGuest;
 use crate::abi::services::Service;
-use crate::cpu::ComponentGuest;
 
 pub(super) fn bind(
     instance: &mut LinkerInstance<'_, ComponentGuest>,

@@ -5,9 +5,9 @@ use wasm653_apex_wit::Shape;
 use wasm653_internal_kernel::{Enumeration, ReturnCode};
 use wasmtime::component::{ComponentNamedList, ComponentType, Lift, LinkerInstance, Lower};
 
-use super::{Answer, Values, request};
+use super::request::{Answer, Values, request};
+use crate::abi::guest::ComponentGuest;
 use crate::abi::services::Service;
-use crate::cpu::ComponentGuest;
 
 /// The WIT's enumerations, as wasmtime wants them. Linking fails if they differ from it.
 macro_rules! enumerations {

@@ -3,35 +3,22 @@
 mod check;
 mod dynamic;
 mod messages;
+mod request;
 mod wasi;
 
-use std::task::Poll;
-
-use wasm653_internal_kernel::ReturnCode;
-use wasm653_internal_kernel::services::Message;
+use wasm653_internal_image::ImageError;
 use wasmtime::component::{Component, InstancePre, Linker};
 
-use super::Status;
+use super::guest::ComponentGuest;
 use super::services::Service;
-use super::values::{Inputs, Outputs};
-use crate::cpu::{Abort, ComponentGuest, Machine, with_machine};
-use crate::loader::Flaw;
 
-/// The arguments or the outputs of a service, with records flattened.
-#[derive(Default)]
-struct Values {
-    numbers: Vec<i64>,
-    /// The name or the message, if there is one.
-    bytes: Vec<u8>,
-}
-
-type Answer = (ReturnCode, Values);
-
-pub(crate) fn link_component(component: &Component) -> Result<InstancePre<ComponentGuest>, Flaw> {
+pub(crate) fn link_component(
+    component: &Component,
+) -> Result<InstancePre<ComponentGuest>, ImageError> {
     check::check_type(component)?;
     let linked = linker(component).and_then(|linker| linker.instantiate_pre(component));
     linked.map_err(|error| {
-        Flaw::new(
+        ImageError::new(
             format!("cannot be linked: {error:#}"),
             "a component may import the APEX services and WASI 0.2",
         )
@@ -52,35 +39,4 @@ fn linker(component: &Component) -> wasmtime::Result<Linker<ComponentGuest>> {
         }
     }
     Ok(linker)
-}
-
-/// Calls a service until it is done, and suspends the process whenever the machine says so.
-async fn request(service: Service, arguments: Values) -> Result<Answer, Abort> {
-    let mut done = None;
-    std::future::poll_fn(|_| {
-        if done.is_none() {
-            let status = with_machine(|machine| {
-                done = call(service, machine, &arguments)?;
-                Ok::<_, Abort>(machine.status(done.is_some()))
-            })?;
-            if status != Status::Done {
-                return Poll::Pending;
-            }
-        }
-        done.take().map_or(Poll::Pending, |value| Poll::Ready(Ok(value)))
-    })
-    .await
-}
-
-fn call(
-    service: Service,
-    machine: &mut Machine,
-    arguments: &Values,
-) -> Result<Option<Answer>, Abort> {
-    let (mut inputs, mut outputs) = (Inputs::new(None), Outputs::default());
-    arguments.numbers.iter().for_each(|&number| inputs.push(number));
-    inputs.bytes = Message::Bytes(&arguments.bytes);
-    let Some(code) = service.call(machine, &mut inputs, &mut outputs)? else { return Ok(None) };
-    let (numbers, bytes) = (outputs.numbers().to_vec(), outputs.bytes(&machine.kernel).to_vec());
-    Ok(Some((code, Values { numbers, bytes })))
 }

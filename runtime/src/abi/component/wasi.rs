@@ -3,9 +3,11 @@
 use wasm653_internal_kernel::{Duration, Instant};
 use wasmtime::StoreContextMut;
 use wasmtime::component::{Linker, Resource};
+use wasmtime_wasi::WasiView;
 use wasmtime_wasi::p2::{DynPollable, Pollable, subscribe};
 
-use crate::cpu::{ComponentGuest, until, with_machine};
+use crate::abi::guest::ComponentGuest;
+use crate::cpu::{until, with_machine};
 
 /// The version that wasmtime-wasi defines its interfaces under. Any 0.2 import matches it.
 const WASI_VERSION: &str = "0.2.12";
@@ -30,7 +32,7 @@ pub(super) fn add_module_time(linker: &mut Linker<ComponentGuest>) -> wasmtime::
         mut store: StoreContextMut<'_, ComponentGuest>,
         time: Instant,
     ) -> wasmtime::Result<(Resource<DynPollable>,)> {
-        let table = store.data_mut().table();
+        let table = store.data_mut().ctx().table;
         let alarm = table.push(Alarm(time))?;
         Ok((subscribe(table, alarm)?,))
     }

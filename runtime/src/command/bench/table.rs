@@ -1,6 +1,7 @@
 //! Lays out the figures of `wasm653 bench` as text.
 
 use super::figures::{BOUNDS, Distribution, Figures};
+use crate::bench::WINDOW;
 
 /// Formats a time to about three significant digits.
 fn time(nanos: f64) -> String {
@@ -23,6 +24,7 @@ pub(super) fn table(figures: &Figures) -> String {
             format!("{:.2} x {words}", figures.workloads[name] / figures.workloads[other]),
         )
     };
+    let idle_window = figures.workloads["window_with_idle_loop"];
     lines.extend([
         "Virtual clock".to_owned(),
         plain("floor: two bare stores, preempted", "floor_preemption"),
@@ -50,6 +52,11 @@ pub(super) fn table(figures: &Figures) -> String {
         plain("64-byte sampling write", "sampling_write"),
         plain("64-byte sampling read", "sampling_read"),
         row("one simulated hour of 4 partitions", time(figures.simulated_hour), String::new()),
+        row(
+            "  a window of theirs with an idle loop",
+            time(idle_window),
+            format!("{:.0} x real time", WINDOW.as_nanos() as f64 / idle_window),
+        ),
         row("demo start to first window, warm cache", time(figures.demo_start), String::new()),
     ]);
     let kib = |bytes: u64| {

@@ -4,6 +4,8 @@ mod console;
 mod ending;
 mod event_log;
 mod files;
+#[cfg(target_os = "linux")]
+mod poor_hosts;
 mod report;
 mod trace;
 mod tutorial;

@@ -4,8 +4,10 @@
 mod cache;
 mod generated;
 mod memory;
+mod preemption;
 mod real_clock;
 mod rewrite;
+mod stalls;
 mod udp;
 
 use wasm653::{Config, Event, EventKind};
@@ -20,6 +22,12 @@ fn partition(name: &str) -> String {
 /// A module of one such partition.
 fn alone(image: impl AsRef<[u8]>) -> Config {
     Config::from_toml(&partition("p"), |_| Ok(image.as_ref().to_vec())).unwrap()
+}
+
+/// A module of one partition that has the whole of every second.
+fn uninterrupted(image: impl AsRef<[u8]>) -> Config {
+    let toml = "[[partition]]\nname = 'p'\nimage = 'p'\nperiod = '1s'\nduration = '1s'";
+    Config::from_toml(toml, |_| Ok(image.as_ref().to_vec())).unwrap()
 }
 
 /// An image whose main runs `setup`, starts each of `bodies` as a process, and enters NORMAL. Later

@@ -1,0 +1,275 @@
+//! Works out the conventions that a core module follows: where it begins, how it keeps its stack,
+//! and which of its globals belong to a process.
+//!
+//! WebAssembly itself has no stack in memory, no `main` and no thread-local data. Each compiler
+//! builds them from globals and exports in its own way, and the rewrite and the processor have to
+//! know which. Names are used where the image has them, and the shape of the code where it has not.
+
+use std::collections::HashMap;
+
+use wasm653_internal_kernel::PAGE_SIZE;
+use wasmparser::{ExternalKind, FuncType, Operator, TypeRef, ValType};
+
+use crate::control;
+use crate::error::ImageError;
+use crate::library::{self, Library};
+use crate::survey::{Survey, constant, operators};
+
+/// The top of an AssemblyScript image's stack, which holds the roots of the processes that are
+/// not running.
+const PARKING_SIZE: u32 = 8 << 10;
+
+/// How the names begin of the globals in which AssemblyScript's library passes values from one
+/// function to the next.
+const SCRIPT_SCRATCH: &[&str] = &[
+    "~argumentsLength",
+    "~lib/date/_",
+    "~lib/math/rempio2",
+    "~lib/math/res128_hi",
+    "~lib/util/math/log_tail",
+    "~lib/util/number/_",
+    "~lib/util/string/__fixmulShift",
+];
+
+/// How a core module was built.
+#[derive(Debug)]
+pub struct Conventions {
+    /// What main calls, in order.
+    pub(crate) main: Vec<u32>,
+    /// Its stack in linear memory, if it has one.
+    pub stack: Option<Stack>,
+    /// `__tls_base`, the size of the thread-local block, and the function that fills one.
+    pub(crate) thread_locals: Option<(u32, u32, u32)>,
+    /// The address in the control memory of each global that belongs to the partition, not to a process.
+    pub(crate) shared_globals: HashMap<u32, u32>,
+    pub(crate) library: Library,
+    /// For each index in the function table, whether a process can begin there.
+    pub entry_points: Vec<bool>,
+    /// The most pages that the image lets itself grow to.
+    pub max_pages: u64,
+    /// Whether it has a heap or prints, and yet has no names to find those parts by.
+    pub is_stripped: bool,
+}
+
+/// An image's linear stack.
+#[derive(Debug, Clone, Copy)]
+pub struct Stack {
+    /// Where the stacks of the other processes come from.
+    pub kind: StackKind,
+    /// The global that points to it.
+    pub(crate) pointer: u32,
+    /// Where main's begins.
+    pub top: u32,
+    /// How low main's may go.
+    pub limit: u32,
+}
+
+/// How each process comes by a stack.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum StackKind {
+    /// The kernel carves one for each process.
+    Carved,
+    /// This function of the image gives each process one.
+    Own(u32),
+    /// AssemblyScript's collector looks for roots only in the one stack that it knows. So the
+    /// running process has that stack, and copies of the others' stacks are parked above its top.
+    Shared {
+        /// Where the room for those copies ends.
+        parking_end: u32,
+        /// The address of the stack pointer in the control memory.
+        pointer_address: u32,
+    },
+}
+
+impl Stack {
+    /// Whether the image gives out the stacks.
+    pub fn is_own(self) -> bool {
+        matches!(self.kind, StackKind::Own(_))
+    }
+
+    /// Whether all processes use this one stack.
+    pub fn is_shared(self) -> bool {
+        matches!(self.kind, StackKind::Shared { .. })
+    }
+}
+
+impl Conventions {
+    /// The conventions of a surveyed module, unless it cannot be a partition.
+    pub fn of(survey: &Survey<'_>) -> Result<Self, ImageError> {
+        if survey.memories.len() > 1 {
+            let problem =
+                format!("has {} memories, and a partition has one", survey.memories.len());
+            return Err(ImageError::new(problem, "build it without multi-memory"));
+        }
+        if let Some(import) =
+            survey.imports.iter().find(|it| !matches!(it.ty, TypeRef::Func(_) | TypeRef::Memory(_)))
+        {
+            let problem = format!(
+                "imports `{}` from `{}`, which is neither a function nor a memory",
+                import.name, import.module
+            );
+            return Err(ImageError::new(
+                problem,
+                "link it as a whole program, not as a shared library",
+            ));
+        }
+        let is_assemblyscript = survey.global_names.values().any(|name| name.starts_with("~lib/"))
+            || survey.imports.iter().any(|it| (it.module, it.name) == ("env", "abort"));
+        let allocate_stack = (survey.export(ExternalKind::Func, "__apex_wasm_proc_alloc"))
+            .filter(|&it| *survey.type_of(it) == FuncType::new([], [ValType::I32]));
+        let pointer = stack_pointer(survey, is_assemblyscript);
+        let thread_locals =
+            thread_locals(survey).filter(|_| pointer.is_some() && allocate_stack.is_none());
+
+        // An image that brings its own stacks was built for hosts where every global is per
+        // process.
+        let is_shared = |index: u32| {
+            let ty = survey.globals[index as usize].ty;
+            let name = survey.global_names.get(&index).unwrap_or(&"");
+            let per_process = (Some(index) == pointer && !is_assemblyscript)
+                || SCRIPT_SCRATCH.iter().any(|it| name.starts_with(it))
+                || thread_locals.is_some_and(|it| it.0 == index);
+            ty.mutable
+                && !ty.content_type.is_reference_type()
+                && !per_process
+                && allocate_stack.is_none()
+        };
+        let shared = (0..survey.globals.len() as u32).filter(|&index| is_shared(index));
+        let shared_globals: HashMap<u32, u32> =
+            shared.zip((0..).map(control::shared_global)).collect();
+
+        let stack = pointer.map(|pointer| {
+            let top = constant(&survey.globals[pointer as usize].init_expr).unwrap_or(0);
+            let data_end = survey
+                .data_ranges()
+                .map(|it| it.end)
+                .filter(|&end| end <= top.into())
+                .max()
+                .unwrap_or(0) as u32;
+            match (allocate_stack, shared_globals.get(&pointer)) {
+                (Some(function), _) => {
+                    Stack { kind: StackKind::Own(function), pointer, top, limit: 0 }
+                }
+                (None, Some(&pointer_address)) => {
+                    let kind = StackKind::Shared { parking_end: top, pointer_address };
+                    Stack {
+                        kind,
+                        pointer,
+                        top: top - PARKING_SIZE.min((top - data_end) / 64 * 16),
+                        limit: data_end,
+                    }
+                }
+                (None, None) => Stack { kind: StackKind::Carved, pointer, top, limit: data_end },
+            }
+        });
+        let library = library::find(survey, is_assemblyscript, pointer);
+        let prints = survey.imports.iter().any(|import| import.name == "fd_write");
+        Ok(Self {
+            main: main(survey)?,
+            stack,
+            thread_locals,
+            shared_globals,
+            is_stripped: library.guessed
+                && stack.is_some()
+                && (prints || !library.locks.is_empty()),
+            library,
+            entry_points: survey.entry_points(),
+            max_pages: survey.memories.first().map_or(Some(0), |it| it.maximum).unwrap_or(u64::MAX),
+        })
+    }
+
+    /// How each process comes by a stack, if the image has one.
+    pub fn stack_kind(&self) -> Option<StackKind> {
+        self.stack.map(|stack| stack.kind)
+    }
+
+    /// The size of the [control memory](control), in wasm pages.
+    pub fn control_pages(&self) -> u32 {
+        u64::from(control::shared_global(self.shared_globals.len() as u32)).div_ceil(PAGE_SIZE)
+            as u32
+    }
+
+    /// Whether any code runs under a lock.
+    pub fn has_locks(&self) -> bool {
+        !self.library.locks.is_empty()
+    }
+}
+
+/// The functions that the partition's main process calls, in order.
+fn main(survey: &Survey<'_>) -> Result<Vec<u32>, ImageError> {
+    let export = |name: &str| {
+        let takes_numbers =
+            |&it: &u32| survey.type_of(it).params().iter().all(|&ty| ty == ValType::I32);
+        survey.export(ExternalKind::Func, name).filter(takes_numbers)
+    };
+    let mut calls = Vec::from_iter(survey.start);
+    match export("_start") {
+        Some(start) => calls.push(start),
+        None => {
+            calls.extend(export("_initialize").or(export("__wasm_call_ctors")));
+            calls.extend(
+                ["main", "__main_argc_argv", "__main_void", "__original_main"]
+                    .into_iter()
+                    .find_map(export),
+            );
+        }
+    }
+    if calls.is_empty() {
+        return Err(ImageError::new(
+            "exports neither `_start` nor `main`",
+            "build it as a program with a main function, not as a library",
+        ));
+    }
+    Ok(calls)
+}
+
+/// The stack pointer by name, or else the global from which a function's prologue subtracts its
+/// frame. A hand-written module may well keep a counter in its first global, so being first is not
+/// enough.
+fn stack_pointer(survey: &Survey<'_>, is_assemblyscript: bool) -> Option<u32> {
+    let value = |index: u32| {
+        let global = &survey.globals[index as usize];
+        constant(&global.init_expr).filter(|&top| {
+            global.ty.mutable && u64::from(top) <= survey.initial_pages() * PAGE_SIZE
+        })
+    };
+    let named = ["__stack_pointer", "~lib/memory/__stack_pointer"]
+        .into_iter()
+        .find_map(|name| survey.global_named(name));
+    if named.is_some() {
+        return named.filter(|&index| value(index).is_some());
+    }
+    let alignment = if is_assemblyscript { 4 } else { 16 };
+    let is_likely =
+        |index: u32| value(index).is_some_and(|top| top >= 1024 && top % alignment == 0);
+    survey.defined().find_map(|(_, body)| {
+        // Unoptimised code passes each value through a local.
+        let is_copy = |it: &Operator<'_>| {
+            matches!(
+                it,
+                Operator::LocalGet { .. } | Operator::LocalSet { .. } | Operator::LocalTee { .. }
+            )
+        };
+        let start: Vec<Operator<'_>> = operators(body).filter(|it| !is_copy(it)).take(3).collect();
+        let [
+            Operator::GlobalGet { global_index },
+            Operator::I32Const { value: frame },
+            Operator::I32Sub,
+        ] = start[..]
+        else {
+            return None;
+        };
+        (frame > 0 && (frame as u32).is_multiple_of(alignment) && is_likely(global_index))
+            .then_some(global_index)
+    })
+}
+
+fn thread_locals(survey: &Survey<'_>) -> Option<(u32, u32, u32)> {
+    let size = constant(&survey.globals[survey.global_named("__tls_size")? as usize].init_expr)?;
+    let named = |&(index, _): &(u32, _)| {
+        survey.function_names.get(&index).is_some_and(|name| name == "__wasm_init_tls")
+    };
+    let (fill, _) = survey.defined().find(named)?;
+    let fits = *survey.type_of(fill) == FuncType::new([ValType::I32], []) && size <= 16 << 10;
+    fits.then_some((survey.global_named("__tls_base")?, size.next_multiple_of(64), fill))
+}

@@ -1,0 +1,118 @@
+//! Decides where a function needs more checks for preemption.
+//!
+//! Wasmtime can suspend a process only at a check, and it puts one at each function's entry and at
+//! each loop's head. Code without calls or loops could therefore keep the processor for as long as
+//! it likes. This file follows every path through a function, and adds checks so that none is
+//! longer than [`MAX_UNCHECKED`] instructions.
+
+use wasm_encoder::{BlockType, InstructionSink};
+use wasmparser::Operator;
+
+/// The most instructions on any path without a check for preemption.
+const MAX_UNCHECKED: u32 = 500;
+
+/// How long a path may be without a check between these two instructions.
+///
+/// For a target without threads, compilers turn an atomic update into a plain load and store. A
+/// check between the two would break it, so checks go early to places where none is under way.
+fn most_unchecked(previous: &Operator<'_>, next: &Operator<'_>) -> u32 {
+    use Operator::*;
+    match (previous, next) {
+        (End, _) | (_, Call { .. } | CallIndirect { .. }) => MAX_UNCHECKED / 2,
+        (I32Store { .. } | I64Store { .. } | I32Store8 { .. } | I32Store16 { .. }, _) => {
+            MAX_UNCHECKED * 3 / 4
+        }
+        _ => MAX_UNCHECKED,
+    }
+}
+
+/// Follows the longest run of instructions since the last check, along every branch.
+pub(super) struct Paths {
+    /// The longest run that reaches the next instruction.
+    unchecked: u32,
+    /// The blocks that are open, after the function itself.
+    labels: Vec<Label>,
+}
+
+#[derive(Default)]
+struct Label {
+    /// The longest run that reaches the label's end by a branch.
+    at_end: u32,
+    /// The run that an `else` begins with.
+    at_start: u32,
+    is_loop: bool,
+}
+
+impl Paths {
+    /// At the entry of a function, which wasmtime checks.
+    pub fn new() -> Self {
+        Self { unchecked: 0, labels: vec![Label::default()] }
+    }
+
+    /// How many blocks are open.
+    pub fn depth(&self) -> u32 {
+        self.labels.len() as u32 - 1
+    }
+
+    /// Writes a check between these two instructions, if one is needed there. An empty loop is a
+    /// check that costs no fuel and leaves the operand stack alone.
+    pub fn check_between(
+        &mut self,
+        previous: &Operator<'_>,
+        next: &Operator<'_>,
+        sink: &mut InstructionSink<'_>,
+    ) {
+        if self.unchecked >= most_unchecked(previous, next) {
+            sink.loop_(BlockType::Empty).end();
+            self.unchecked = 0;
+        }
+    }
+
+    /// Steps over one of the image's instructions.
+    pub fn follow(&mut self, operator: &Operator<'_>) {
+        self.unchecked += 1;
+        match operator {
+            Operator::Block { .. } => self.labels.push(Label::default()),
+            Operator::If { .. } => self.labels.push(Label {
+                at_end: self.unchecked,
+                at_start: self.unchecked,
+                is_loop: false,
+            }),
+            Operator::Loop { .. } => {
+                self.labels.push(Label { is_loop: true, ..Label::default() });
+                self.unchecked = 0;
+            }
+            Operator::Else => {
+                self.branch(0);
+                self.unchecked = self.labels.last().map_or(0, |label| label.at_start);
+            }
+            Operator::End => {
+                self.unchecked =
+                    self.unchecked.max(self.labels.pop().map_or(0, |label| label.at_end))
+            }
+            Operator::BrIf { relative_depth } => self.branch(*relative_depth),
+            Operator::Br { relative_depth } => {
+                self.branch(*relative_depth);
+                self.unchecked = 0;
+            }
+            Operator::BrTable { targets } => {
+                targets
+                    .targets()
+                    .flatten()
+                    .chain([targets.default()])
+                    .for_each(|depth| self.branch(depth));
+                self.unchecked = 0;
+            }
+            Operator::Return | Operator::Unreachable => self.unchecked = 0,
+            _ => {}
+        }
+    }
+
+    fn branch(&mut self, depth: u32) {
+        if let Some(label) =
+            self.labels.iter_mut().nth_back(depth as usize).filter(|label| !label.is_loop)
+        {
+            label.at_end = label.at_end.max(self.unchecked);
+        }
+    }
+}

@@ -1,0 +1,201 @@
+//! Puts a rewritten module together, section by section.
+//!
+//! In a partition's module the functions are, in this order: the gate, the imports that stay
+//! imports, a shim for each other import, the image's own functions, and the helpers.
+
+use wasm_encoder::reencode::Reencode;
+use wasm_encoder::{
+    CodeSection, ConstExpr, DataCountSection, DataSection, ElementSection, Elements, EntityType,
+    ExportKind, ExportSection, Function, FunctionSection, GlobalSection, GlobalType, ImportSection,
+    MemoryType, Module, NameSection, RawSection, SectionId, TableSection, TypeSection, ValType,
+};
+use wasmparser::{ExternalKind, TypeRef};
+
+use super::helper::Helper;
+use super::options::Options;
+use super::rewriter::{GATE_INDEX, Global, Rewriter};
+use super::{body, helper_code, shim};
+use crate::conventions::Conventions;
+use crate::error::ImageError;
+use crate::gate::{self, ENTER, HOST, Route};
+use crate::source_map::{ModuleMap, Offsets, SourceMap};
+use crate::survey::Survey;
+
+/// The sections that have to do with code.
+struct Code {
+    types: TypeSection,
+    functions: FunctionSection,
+    bodies: CodeSection,
+    map: ModuleMap,
+}
+
+/// Writes the shims with their types, the image's own functions, and every helper that is
+/// needed.
+fn code(rewriter: &mut Rewriter<'_>, shims: Vec<(u32, Function)>) -> Result<Code, ImageError> {
+    let (mut functions, mut bodies, mut offsets) =
+        (FunctionSection::new(), CodeSection::new(), Vec::<Offsets>::new());
+    let mut add = |ty: u32, function: &Function| {
+        functions.function(ty);
+        bodies.function(function);
+    };
+    shims.iter().for_each(|(ty, function)| add(*ty, function));
+    for (index, original) in rewriter.survey.defined() {
+        let (function, its_offsets) = body::rewrite(rewriter, index, original)?;
+        add(rewriter.survey.functions[index as usize], &function);
+        offsets.push(its_offsets);
+    }
+    // A helper may need another.
+    let mut written = 0;
+    while let Some(&helper) = rewriter.helpers.get(written) {
+        let (parameters, results) = helper.signature();
+        add(rewriter.function_type(parameters, results), &helper_code::write(helper, rewriter)?);
+        written += 1;
+    }
+    let mut types = TypeSection::new();
+    for ty in &rewriter.survey.types {
+        types.ty().func_type(&rewriter.func_type(ty.clone())?);
+    }
+    for (parameters, results) in &rewriter.added_types {
+        types.ty().function(parameters.iter().copied(), results.iter().copied());
+    }
+    Ok(Code {
+        types,
+        functions,
+        bodies,
+        map: ModuleMap::new(rewriter.survey, rewriter.shift(), offsets),
+    })
+}
+
+/// Names a module by its place in the [source map](SourceMap).
+fn finish(mut module: Module, number: usize) -> Vec<u8> {
+    let mut names = NameSection::new();
+    names.module(&number.to_string());
+    module.section(&names);
+    module.finish()
+}
+
+/// Makes a module of a component interruptible, and changes nothing else.
+pub(super) fn interruptible(
+    survey: &Survey<'_>,
+    number: usize,
+) -> Result<(Vec<u8>, ModuleMap), ImageError> {
+    let code = code(&mut Rewriter::new(survey, None, Options::default(), Vec::new()), Vec::new())?;
+    let mut module = Module::new();
+    for (id, range) in &survey.sections {
+        match *id {
+            id if id == SectionId::Type as u8 => module.section(&code.types),
+            id if id == SectionId::Function as u8 => module.section(&code.functions),
+            id if id == SectionId::Code as u8 => module.section(&code.bodies),
+            id => module.section(&RawSection { id, data: survey.bytes(range.clone()) }),
+        };
+    }
+    Ok((finish(module, number), code.map))
+}
+
+/// Makes a module whose instances share one memory and one set of globals, and start at [`ENTER`].
+/// There is a route for each imported function.
+pub fn partition(
+    survey: &Survey<'_>,
+    conventions: &Conventions,
+    routes: &[Route],
+    options: Options,
+) -> Result<(Vec<u8>, SourceMap), ImageError> {
+    let (direct, gated): (Vec<u32>, Vec<u32>) =
+        (0..routes.len() as u32).partition(|&it| matches!(routes[it as usize], Route::Direct));
+    let mut indices = vec![0; routes.len()];
+    for (&import, index) in direct.iter().chain(&gated).zip(GATE_INDEX + 1..) {
+        indices[import as usize] = index;
+    }
+    let mut rewriter = Rewriter::new(survey, Some(conventions), options, indices);
+
+    let mut imports = ImportSection::new();
+    let gate_parameters: Vec<ValType> =
+        [ValType::I32].into_iter().chain([ValType::I64; gate::ARGUMENTS]).collect();
+    imports.import(
+        HOST,
+        gate::GATE,
+        EntityType::Function(
+            rewriter.function_type(&gate_parameters, &[ValType::I32, ValType::I64]),
+        ),
+    );
+    let functions: Vec<_> =
+        survey.imports.iter().filter(|import| matches!(import.ty, TypeRef::Func(_))).collect();
+    for import in direct.into_iter().map(|it| functions[it as usize]) {
+        imports.import(import.module, import.name, rewriter.entity_type(import.ty)?);
+    }
+    // The limits fit any budget, so that one compiled image serves every partition.
+    for (name, minimum) in [
+        (gate::MEMORY, survey.initial_pages()),
+        (gate::CONTROL, conventions.control_pages().into()),
+    ] {
+        imports.import(
+            HOST,
+            name,
+            MemoryType {
+                minimum,
+                maximum: Some(1 << 16),
+                memory64: false,
+                shared: true,
+                page_size_log2: None,
+            },
+        );
+    }
+
+    // WASI looks for the memory among the exports.
+    let mut exports = ExportSection::new();
+    exports.export(ENTER, ExportKind::Func, rewriter.helper(Helper::Enter)).export(
+        "memory",
+        ExportKind::Memory,
+        0,
+    );
+    let mut shims = Vec::new();
+    for (import, route) in (0..).zip(routes) {
+        if let Route::Gate(tasks) = route {
+            let function = shim::write(&mut rewriter, import, tasks)?;
+            shims.push((survey.functions[import as usize], function));
+        }
+    }
+    let code = code(&mut rewriter, shims)?;
+
+    let mut tables = TableSection::new();
+    for table in &survey.tables {
+        rewriter.parse_table(&mut tables, table.clone())?;
+    }
+    let mut globals = GlobalSection::new();
+    for global in &survey.globals {
+        rewriter.parse_global(&mut globals, global.clone())?;
+    }
+    // Until a process has its stack, no stack pointer is below the low water mark.
+    for _ in 0..=Global::StackLimit as u32 {
+        globals.global(
+            GlobalType { val_type: ValType::I32, mutable: true, shared: false },
+            &ConstExpr::i32_const(i32::MIN),
+        );
+    }
+    let mut elements = ElementSection::new();
+    for element in &survey.elements {
+        rewriter.parse_element(&mut elements, element.clone())?;
+    }
+    // An export is one way to declare a function for `ref.func`, and the exports are gone.
+    let exported = survey.exports.iter().filter(|export| export.kind == ExternalKind::Func);
+    elements.declared(Elements::Functions(
+        exported.map(|export| rewriter.function(export.index)).collect(),
+    ));
+    // An active segment would be written again by every process that starts, so all become
+    // passive, and main writes them. The empty one at the end stands for any that is dropped.
+    let mut data = DataSection::new();
+    for bytes in survey.data.iter().map(|it| it.data).chain([&[][..]]) {
+        data.passive(bytes.iter().copied());
+    }
+
+    let mut module = Module::new();
+    module
+        .section(&code.types)
+        .section(&imports)
+        .section(&code.functions)
+        .section(&tables)
+        .section(&globals);
+    module.section(&exports).section(&elements).section(&DataCountSection { count: data.len() });
+    module.section(&code.bodies).section(&data);
+    Ok((finish(module, 0), SourceMap(vec![code.map])))
+}

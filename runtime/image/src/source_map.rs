@@ -1,0 +1,147 @@
+//! Leads from a place in rewritten code back to the image's own functions and source lines.
+//!
+//! The rewrite moves every instruction, and drops the image's names and DWARF. So it notes where
+//! the offsets part ways, and the map keeps the names and the debug sections of the original. A
+//! function that the rewrite added has no place in the image.
+
+use std::collections::HashMap;
+use std::sync::{Arc, OnceLock};
+
+use addr2line::gimli::{self, EndianSlice, LittleEndian};
+
+use crate::survey::Survey;
+
+/// One map for each core module of an image. A rewritten module is named by its place here.
+pub struct SourceMap(pub(crate) Vec<ModuleMap>);
+
+/// A place in rewritten code, as an engine's backtrace gives it.
+#[derive(Debug, Clone, Copy)]
+pub struct CodePlace<'a> {
+    /// The name of the rewritten module.
+    pub module: &'a str,
+    /// The index of the function in it.
+    pub function: u32,
+    /// The offset from the start of that function's body.
+    pub offset: u32,
+}
+
+/// A place in the image, and in the source that it was built from.
+#[derive(Debug, Clone, PartialEq, Eq)]
+pub struct SourcePlace {
+    /// The demangled name of the function, or `func[N]` if the image has no names.
+    pub function: String,
+    /// The source file, if the image has DWARF.
+    pub file: Option<String>,
+    /// The line in that file.
+    pub line: Option<u32>,
+    /// The offset of the instruction in the image's file.
+    pub offset: u32,
+}
+
+/// Each offset in a rewritten body from which the code is the image's own again, with the offset
+/// of that code in the image.
+pub(crate) type Offsets = Vec<(u32, u32)>;
+
+pub(crate) struct ModuleMap {
+    /// The index that the first of the image's own bodies has before and after the rewrite.
+    first: (u32, u32),
+    offsets: Vec<Offsets>,
+    names: HashMap<u32, String>,
+    /// DWARF addresses count from the start of the code section.
+    code_start: u32,
+    debug_sections: HashMap<String, Vec<u8>>,
+    lines: OnceLock<Vec<Row>>,
+}
+
+/// The addresses up to `end` that come from one source line.
+struct Row {
+    start: u64,
+    end: u64,
+    file: Arc<str>,
+    line: Option<u32>,
+}
+
+impl SourceMap {
+    /// Where a place comes from, unless it lies in a function that the rewrite added.
+    pub fn locate(&self, place: CodePlace<'_>) -> Option<SourcePlace> {
+        self.0.get(place.module.parse::<usize>().ok()?)?.locate(place.function, place.offset)
+    }
+
+    /// Reads the line tables now, so that no fault has to wait for that.
+    pub fn prepare(&self) {
+        self.0.iter().for_each(|module| _ = module.lines());
+    }
+}
+
+impl ModuleMap {
+    /// The rewrite has put `shift` functions before the image's own, whose offsets these are.
+    pub fn new(survey: &Survey<'_>, shift: u32, offsets: Vec<Offsets>) -> Self {
+        let code =
+            survey.sections.iter().find(|(id, _)| *id == wasm_encoder::SectionId::Code as u8);
+        Self {
+            first: (survey.imported_functions(), survey.imported_functions() + shift),
+            offsets,
+            names: survey.function_names.clone(),
+            code_start: code.map_or(0, |(_, range)| range.start as u32),
+            debug_sections: survey
+                .debug_sections
+                .iter()
+                .map(|(name, data)| (name.to_string(), data.to_vec()))
+                .collect(),
+            lines: OnceLock::new(),
+        }
+    }
+
+    fn locate(&self, function: u32, at: u32) -> Option<SourcePlace> {
+        let body = function.checked_sub(self.first.1)?;
+        let offsets = self.offsets.get(body as usize)?;
+        let next = offsets.partition_point(|&(rewritten, _)| rewritten <= at);
+        let (rewritten, original) = offsets[next.saturating_sub(1)];
+        // Code that the rewrite put in belongs to the instruction that it stands for.
+        let last =
+            offsets.get(next).map_or(u32::MAX, |&(_, next)| next.saturating_sub(1).max(original));
+        let offset = (original + at.saturating_sub(rewritten)).min(last);
+
+        let address = u64::from(offset - self.code_start);
+        let lines = self.lines();
+        let row = lines[..lines.partition_point(|row| row.start <= address)]
+            .last()
+            .filter(|row| address < row.end);
+        let index = self.first.0 + body;
+        let function = self.names.get(&index).cloned().unwrap_or_else(|| format!("func[{index}]"));
+        let (file, line) = (row.map(|row| row.file.to_string()), row.and_then(|row| row.line));
+        Some(SourcePlace { function, file, line, offset })
+    }
+
+    /// DWARF is not validated, so whatever cannot be read counts as absent.
+    fn lines(&self) -> &[Row] {
+        self.lines.get_or_init(|| {
+            let section = |id: gimli::SectionId| {
+                let data = self.debug_sections.get(id.name()).map_or(&[][..], Vec::as_slice);
+                Ok::<_, gimli::Error>(EndianSlice::new(data, LittleEndian))
+            };
+            let read = || {
+                let context = addr2line::Context::from_dwarf(gimli::Dwarf::load(section)?)?;
+                let mut files: HashMap<&str, Arc<str>> = HashMap::new();
+                let rows = context.find_location_range(1, u32::MAX.into())?.filter_map(
+                    |(start, length, location)| {
+                        let file = files
+                            .entry(location.file?)
+                            .or_insert_with_key(|&file| file.into())
+                            .clone();
+                        Some(Row {
+                            start,
+                            end: start.saturating_add(length),
+                            file,
+                            line: location.line,
+                        })
+                    },
+                );
+                Ok::<Vec<Row>, gimli::Error>(rows.collect())
+            };
+            let mut rows = read().unwrap_or_default();
+            rows.sort_by_key(|row| row.start);
+            rows
+        })
+    }
+}

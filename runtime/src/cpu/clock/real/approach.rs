@@ -1,0 +1,277 @@
+//! Brings a core to its next alarm on time, although no timer of the host is punctual.
+//!
+//! ```text
+//!                        the timer rings    it is noticed     rehearsal      alarm
+//!   ── the process runs ───────┬─────────────────┬── the approach ─┬───────────┬──►
+//!                              │◄─────────────────── lead ────────────────────►│
+//! ```
+//!
+//! The last stretch before an alarm is its *approach*. In it the running process looks at the clock
+//! at every check for preemption, and an idle core spins. Everything that is slow is done as the
+//! approach begins, so that it delays no switch: the system calls, and working out new margins.
+
+use std::io;
+
+use wasm653_internal_kernel::{Duration, Instant, Kernel};
+
+use super::absence::Absence;
+use super::cost::Cost;
+use super::interrupter::{Interrupter, TRIALS};
+use super::margins::{Costs, Demand, Margins};
+use super::rehearsal::SpareKernel;
+use super::wall::WallClock;
+use crate::{Timer, host};
+
+/// The longest that a request to stop goes unnoticed.
+const LONGEST_UNATTENDED: Duration = Duration::from_millis(50);
+
+pub(super) struct Approach {
+    pub wall: WallClock,
+    pub margins: Margins,
+    /// The alarm whose approach was last begun.
+    pub begun_for: Instant,
+    /// The alarm whose switch was last rehearsed, or is not to be.
+    rehearsed_for: Instant,
+    /// When the rehearsal in progress was due to begin.
+    rehearsal_due: Option<Instant>,
+    /// When the timer rings, if it is set.
+    ring: Option<Instant>,
+    /// How long processes have been in an approach, or interrupted on the way to one.
+    pub taken: Duration,
+    pub absence: Absence,
+    costs: Costs,
+    interrupter: Interrupter,
+    spare: SpareKernel,
+}
+
+impl Approach {
+    pub fn new(interrupter: Interrupter) -> Self {
+        Self {
+            wall: WallClock::start(1),
+            margins: Margins::default(),
+            begun_for: Instant::ZERO,
+            rehearsed_for: Instant::ZERO,
+            rehearsal_due: None,
+            ring: None,
+            taken: Duration::ZERO,
+            absence: Absence::default(),
+            costs: Costs::default(),
+            interrupter,
+            spare: SpareKernel::new(),
+        }
+    }
+
+    /// Measures the host, and starts module time. Gives a warning if the host is too slow.
+    pub fn start(&mut self, demand: Demand) -> io::Result<Option<String>> {
+        host::sleep_punctually();
+        let time = |action: &mut dyn FnMut()| {
+            let start = std::time::Instant::now();
+            action();
+            Duration::from(start.elapsed())
+        };
+        // The first switch finds the caches cold, as a rehearsal does.
+        let rehearsal = Cost::of([time(&mut || self.spare.switch_window())]);
+        let switch = Cost::of([(); TRIALS].map(|()| time(&mut || self.spare.switch_window())));
+        // Each sleep is longer than the last was late, so that the thread does go to sleep.
+        let mut late = rehearsal.margin();
+        let wake_up = Cost::of([(); TRIALS].map(|()| {
+            let length = (late + late + late).min(LONGEST_UNATTENDED);
+            late = time(&mut || std::thread::park_timeout(length.into())) - length;
+            late
+        }));
+        let delay = wake_up.margin() + wake_up.margin();
+        let notice = self.interrupter.choose(delay.into())?;
+        self.costs = Costs { notice, wake_up, rehearsal };
+
+        let stretch = demand.stretch(switch.typical());
+        let warning = demand.warning(self.costs.margins().lead, stretch);
+        self.wall = WallClock::start(stretch);
+        self.costs = self.costs.in_module_time(stretch);
+        self.margins = self.costs.margins();
+        self.absence.start_afresh(Instant::ZERO);
+        Ok(warning)
+    }
+
+    pub fn timer(&self) -> Timer {
+        self.interrupter.timer()
+    }
+
+    /// Makes sure that a process which goes on now will notice `alarm`.
+    #[inline]
+    pub fn watch(&mut self, now: Instant, alarm: Instant) {
+        if !self.rely_on_timer(now, alarm) {
+            self.interrupter.ring_now();
+        }
+    }
+
+    /// Sees that the timer rings in time for `alarm`, unless that is too near for a timer.
+    #[inline]
+    fn rely_on_timer(&mut self, now: Instant, alarm: Instant) -> bool {
+        let Margins { lead, rehearsal, .. } = self.margins;
+        let latest = alarm - lead;
+        // Setting the timer can be a system call, so one that rings too early is left as it is. A
+        // ring that is about to come could fall between this look at the clock and wasmtime's
+        // noting of the epoch, and so be missed.
+        if self.ring.is_some_and(|ring| now + rehearsal < ring && ring <= latest) {
+            return true;
+        }
+        // For so short a time, being interrupted costs a process more than looking at the clock.
+        let is_far = now + lead < latest;
+        if is_far {
+            self.set_timer(latest.min(now + LONGEST_UNATTENDED));
+        }
+        is_far
+    }
+
+    fn set_timer(&mut self, time: Instant) {
+        self.interrupter.set(self.wall.host_time(time), self.wall.host_length(self.margins.stall));
+        self.ring = Some(time);
+    }
+
+    pub fn silence_timer(&mut self) {
+        if self.ring.take().is_some() {
+            self.interrupter.silence();
+        }
+    }
+
+    /// The running process has come to a check. Gives how many epochs may pass before its next
+    /// one, or `None` if the alarm or its rehearsal has come.
+    #[inline]
+    pub fn check(&mut self, kernel: &Kernel, now: Instant, alarm: Instant) -> Option<u64> {
+        self.end_rehearsal(now);
+        if now >= alarm {
+            self.measure_notice(now, alarm);
+            return None;
+        }
+        if self.begun_for != alarm {
+            if self.rely_on_timer(now, alarm) {
+                return Some(1);
+            }
+            self.begin_in_process(kernel, now, alarm);
+        }
+        (now < self.next_step(alarm)).then_some(0)
+    }
+
+    /// A ring that is noticed only after its alarm shows that the lead is too short.
+    #[inline]
+    fn measure_notice(&mut self, now: Instant, alarm: Instant) {
+        if self.begun_for != alarm
+            && let Some(ring) = self.ring.filter(|&ring| ring < now && self.interrupter.has_rung())
+        {
+            self.costs.notice.record(now - ring);
+            self.silence_timer();
+            self.update_margins();
+        }
+    }
+
+    #[cold]
+    fn begin_in_process(&mut self, kernel: &Kernel, now: Instant, alarm: Instant) {
+        let ring = self.ring.filter(|_| self.interrupter.has_rung());
+        self.taken += alarm - ring.unwrap_or(now).max(kernel.now()).min(now);
+        self.begin(kernel, now, alarm);
+        if let Some(ring) = ring {
+            self.costs.notice.record(self.wall.now() - ring);
+        }
+    }
+
+    /// Begins the approach to `alarm`, and sets the timer for the alarm that is likely to follow.
+    fn begin(&mut self, kernel: &Kernel, now: Instant, alarm: Instant) {
+        self.begun_for = alarm;
+        self.absence.compare(&self.wall, now, self.margins.stall);
+        self.update_margins();
+        let (lead, following) = (self.margins.lead, kernel.alarm_after_next());
+        if alarm + lead + lead < following && kernel.next_to_run().is_some() {
+            self.set_timer((following - lead).min(alarm + LONGEST_UNATTENDED));
+        } else {
+            self.silence_timer();
+        }
+    }
+
+    fn update_margins(&mut self) {
+        let timer = self.interrupter.timer();
+        self.interrupter.reconsider(&mut self.costs.notice);
+        if self.interrupter.timer() != timer {
+            self.ring = None;
+        }
+        self.margins = self.costs.margins();
+    }
+
+    /// When the loop next has something to do for `alarm`: its rehearsal, or else the switch.
+    #[inline]
+    fn next_step(&self, alarm: Instant) -> Instant {
+        if self.rehearsed_for == alarm { alarm } else { alarm - self.margins.rehearsal }
+    }
+
+    /// If the rehearsal for `alarm` is due, does the kernel's part of it and gives `true`.
+    #[inline]
+    pub fn rehearse(&mut self, now: Instant, alarm: Instant) -> bool {
+        if now < self.next_step(alarm) {
+            return false;
+        }
+        self.rehearsed_for = alarm;
+        // One that would run past the alarm does more harm than good.
+        let has_time = (alarm - now) + (alarm - now) >= self.costs.rehearsal.typical();
+        if has_time {
+            // Getting the process suspended is part of it, and the margin must cover that too.
+            self.rehearsal_due = Some(alarm - self.margins.rehearsal);
+            self.spare.switch_window();
+        }
+        has_time
+    }
+
+    /// The loop is back at what it did before the rehearsal, or the alarm has come first.
+    #[inline]
+    pub fn end_rehearsal(&mut self, now: Instant) {
+        if let Some(due) = self.rehearsal_due.take() {
+            self.costs.rehearsal.record(now - due);
+        }
+    }
+
+    /// Whether there is time to sleep before `time`.
+    pub fn would_sleep(&self, now: Instant, time: Instant) -> bool {
+        self.begun_for != time && now + self.costs.sleep_lead(time - now) < time
+    }
+
+    /// Sleeps until shortly before `time` or until the thread is woken. Close to `time`, spins.
+    pub fn idle_until(&mut self, kernel: &Kernel, time: Instant) {
+        let now = self.wall.now();
+        self.end_rehearsal(now);
+        if self.would_sleep(now, time) {
+            return self.sleep_towards(kernel, now, time);
+        }
+        if self.begun_for != time {
+            self.begin(kernel, now, time);
+        }
+        while self.wall.now() < self.next_step(time) {
+            std::hint::spin_loop();
+        }
+    }
+
+    fn sleep_towards(&mut self, kernel: &Kernel, now: Instant, time: Instant) {
+        self.silence_timer();
+        self.absence.compare(&self.wall, now, self.margins.stall);
+        if self.absence.was_found() {
+            return;
+        }
+        // If no process is waiting for that time, nobody notices a late wake-up.
+        let is_awaited = time < kernel.next_alarm() || kernel.next_to_run().is_some();
+        let lead = if is_awaited { self.costs.sleep_lead(time - now) } else { Duration::ZERO };
+        let (length, half) = ((time - lead) - now, (time - now).as_nanos() / 2);
+        let is_last = length <= LONGEST_UNATTENDED;
+        let length =
+            if is_last { length } else { LONGEST_UNATTENDED.min(Duration::from_nanos(half)) };
+        std::thread::park_timeout(self.wall.host_length(length));
+
+        let awake = self.wall.now();
+        self.absence.start_afresh(awake);
+        if awake >= now + length {
+            if is_last && is_awaited && awake < time {
+                self.begin(kernel, awake, time);
+            }
+            self.costs.wake_up.record(self.wall.now() - (now + length));
+            if self.begun_for != time {
+                self.update_margins();
+            }
+        }
+    }
+}

@@ -1,0 +1,114 @@
+//! An estimate of how long the host needs for something, from its latest measurements.
+//!
+//! Hosts differ tenfold in what a signal or a wake-up costs, and one host changes with its load.
+//! So the real clock has no fixed margins. It keeps a [`Cost`] for each thing that it must begin
+//! early, and measures that thing again every time it happens.
+
+use std::collections::VecDeque;
+
+use wasm653_internal_kernel::Duration;
+
+/// How many measurements count. Older ones are forgotten.
+const REMEMBERED: usize = 128;
+/// One in so many measurements may exceed the margin.
+const OUTLIERS: usize = 32;
+/// A margin is at most this many times the typical cost. What takes longer is a stall, and no
+/// margin could cover those.
+const WIDEST: u64 = 16;
+
+#[derive(Debug, Clone, Default)]
+pub(super) struct Cost {
+    /// The oldest first.
+    latest: VecDeque<Duration>,
+    /// The same, the shortest first.
+    sorted: Vec<Duration>,
+}
+
+impl Cost {
+    pub fn of(measurements: impl IntoIterator<Item = Duration>) -> Self {
+        let mut cost = Self {
+            latest: VecDeque::with_capacity(REMEMBERED),
+            sorted: Vec::with_capacity(REMEMBERED),
+        };
+        measurements.into_iter().for_each(|measurement| cost.record(measurement));
+        cost
+    }
+
+    pub fn divided_by(&self, divisor: u64) -> Self {
+        Self::of(self.latest.iter().map(|it| Duration::from_nanos(it.as_nanos().div_ceil(divisor))))
+    }
+
+    pub fn record(&mut self, measurement: Duration) {
+        if self.latest.len() == REMEMBERED
+            && let Some(oldest) = self.latest.pop_front()
+        {
+            self.sorted.remove(self.sorted.partition_point(|&it| it < oldest));
+        }
+        self.latest.push_back(measurement);
+        self.sorted.insert(self.sorted.partition_point(|&it| it < measurement), measurement);
+    }
+
+    /// The median, or zero before the first measurement.
+    pub fn typical(&self) -> Duration {
+        self.sorted.get(self.sorted.len() / 2).copied().unwrap_or(Duration::ZERO)
+    }
+
+    /// How much time to allow, so that it is nearly always enough. That is the longest measurement
+    /// but for the outliers, and as much again as that lies above the typical one.
+    pub fn margin(&self) -> Duration {
+        let high = self.sorted.iter().nth_back(self.sorted.len() / OUTLIERS);
+        let (typical, high) = (self.typical().as_nanos(), high.map_or(0, |it| it.as_nanos()));
+        let spread = (high - typical).max(typical / 4);
+        Duration::from_nanos(high.saturating_add(spread).min(typical.saturating_mul(WIDEST)))
+    }
+
+    /// Whether more measurements lie above `limit` than can pass for outliers.
+    pub fn often_exceeds(&self, limit: Duration) -> bool {
+        self.sorted.iter().nth_back(REMEMBERED / OUTLIERS).is_some_and(|&it| it > limit)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn micros(values: impl IntoIterator<Item = u64>) -> Cost {
+        Cost::of(values.into_iter().map(Duration::from_micros))
+    }
+
+    #[test]
+    fn the_margin_covers_a_host_whose_cost_varies_sixfold() {
+        let margin = micros((20..=120).cycle().take(1000)).margin();
+        assert!((120_000..=240_000).contains(&margin.as_nanos()), "{margin}");
+    }
+
+    #[test]
+    fn the_margin_scales_with_the_host() {
+        for cost in [1, 8, 300, 20_000] {
+            assert_eq!(micros([cost; 16]).margin().as_nanos(), cost * 1250);
+        }
+    }
+
+    #[test]
+    fn a_few_stalls_do_not_move_the_margin() {
+        let cost = micros([8; 124].into_iter().chain([50_000; 4]));
+        assert_eq!(cost.margin(), Duration::from_micros(10));
+        assert!(!cost.often_exceeds(Duration::from_micros(10)));
+    }
+
+    #[test]
+    fn many_stalls_widen_the_margin_only_so_far() {
+        let cost = micros([8; 100].into_iter().chain([50_000; 28]));
+        assert_eq!(cost.margin(), Duration::from_micros(8 * WIDEST));
+        assert!(cost.often_exceeds(Duration::from_micros(8 * WIDEST)));
+    }
+
+    #[test]
+    fn the_margin_follows_a_host_that_slows_down_and_recovers() {
+        let mut cost = micros([8; REMEMBERED]);
+        (0..REMEMBERED / 2).for_each(|_| cost.record(Duration::from_micros(400)));
+        assert_eq!(cost.margin(), Duration::from_micros(500));
+        (0..REMEMBERED).for_each(|_| cost.record(Duration::from_micros(8)));
+        assert_eq!(cost.margin(), Duration::from_micros(10));
+    }
+}

@@ -1,0 +1,136 @@
+//! The virtual clock: module time is the work that partitions do, counted in wasmtime's fuel.
+//!
+//! A process is given the fuel that lasts until its alarm, and wasmtime suspends it at the first
+//! check after that is used up. Nothing here looks at the host, so a run repeats to the byte.
+
+pub(in crate::cpu) mod meter;
+mod speed;
+
+use wasm653_internal_kernel::config::PartitionIndex;
+use wasm653_internal_kernel::{Duration, Instant, Kernel};
+
+use self::speed::Speed;
+use super::timekeeper::{Step, Timekeeper};
+use crate::Config;
+use crate::cpu::activity::Resumption;
+
+/// Enough fuel for a shim to get back to the gate.
+const RETRY_FUEL: u64 = 64;
+
+pub(crate) struct VirtualClock {
+    /// By partition.
+    speeds: Vec<Speed>,
+    /// What the [meter] showed when its fuel was last turned into time.
+    metered: i64,
+}
+
+impl VirtualClock {
+    pub fn new(config: &Config) -> Self {
+        let speeds = config.kernel.partitions.iter().map(|_| Speed::new(config.cpu_hz));
+        Self { speeds: speeds.collect(), metered: 0 }
+    }
+
+    #[inline]
+    fn set_meter(&mut self, fuel: i64) {
+        self.metered = fuel;
+        meter::set(fuel);
+    }
+
+    /// Gives the process the fuel that lasts until its alarm.
+    #[inline]
+    fn fill_meter(&mut self, kernel: &Kernel, partition: PartitionIndex, alarm: Instant) {
+        self.set_meter(self.speeds[partition.0].fuel_for(alarm - kernel.now()) as i64);
+    }
+}
+
+impl Timekeeper for VirtualClock {
+    #[inline]
+    fn serve_interrupts(&mut self, kernel: &mut Kernel) {
+        kernel.serve_interrupts();
+    }
+
+    /// Takes what a partition ran past its last window out of this one.
+    #[inline]
+    fn catch_up(&mut self, kernel: &mut Kernel, alarm: Instant) -> Step {
+        let Some(partition) = kernel.current_partition() else { return Step::Dispatch };
+        let (speed, now) = (&mut self.speeds[partition.0], kernel.now());
+        let payment = speed.debt.min(alarm - now);
+        speed.debt -= payment;
+        kernel.advance_to(now + payment);
+        if kernel.now() < alarm { Step::Dispatch } else { Step::LookAgain }
+    }
+
+    #[inline]
+    fn idle_until(&mut self, kernel: &mut Kernel, time: Instant) {
+        kernel.advance_to(time);
+    }
+
+    #[inline]
+    fn resume(
+        &mut self,
+        kernel: &Kernel,
+        partition: PartitionIndex,
+        alarm: Instant,
+        resumption: Resumption,
+    ) {
+        match resumption {
+            Resumption::Continue => self.fill_meter(kernel, partition, alarm),
+            Resumption::Retry => self.set_meter(RETRY_FUEL as i64),
+        }
+    }
+
+    #[inline]
+    fn end_retry(&mut self, kernel: &Kernel, partition: PartitionIndex, alarm: Instant) {
+        self.fill_meter(kernel, partition, alarm);
+    }
+
+    #[inline]
+    fn move_alarm(&mut self, kernel: &Kernel, partition: PartitionIndex, alarm: Instant) {
+        self.fill_meter(kernel, partition, alarm);
+    }
+
+    #[inline]
+    fn end_slice(&mut self) {
+        self.set_meter(0);
+    }
+
+    #[inline]
+    fn count_work(
+        &mut self,
+        kernel: &mut Kernel,
+        partition: PartitionIndex,
+        resumption: Resumption,
+    ) -> bool {
+        let used = self.metered.abs_diff(meter::left());
+        match resumption {
+            _ if used == 0 => return false,
+            Resumption::Continue => self.charge(kernel, partition, used),
+            Resumption::Retry => self.metered = meter::left(),
+        }
+        true
+    }
+
+    #[inline]
+    fn charge(&mut self, kernel: &mut Kernel, partition: PartitionIndex, fuel: u64) {
+        self.set_meter(self.metered.saturating_sub_unsigned(fuel));
+        kernel.advance_to(self.speeds[partition.0].spend(fuel, kernel.now(), kernel.window_end()));
+    }
+
+    fn work_time(&self, kernel: &Kernel) -> Duration {
+        kernel.now() - Instant::ZERO
+    }
+
+    fn work_since(&self, kernel: &Kernel, reading: Duration, _: Instant) -> Duration {
+        self.work_time(kernel) - reading
+    }
+
+    #[inline]
+    fn slowness(&self, partition: PartitionIndex) -> u64 {
+        self.speeds[partition.0].slowness()
+    }
+
+    fn slow_down(&mut self, partition: PartitionIndex, factor: f64) -> bool {
+        self.speeds[partition.0].slow(factor);
+        true
+    }
+}

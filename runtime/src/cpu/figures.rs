@@ -1,0 +1,100 @@
+//! The figures of a run so far, and what is left to say at its end.
+
+use wasm653_internal_kernel::config::PartitionIndex;
+use wasm653_internal_kernel::{Enumeration, Slot};
+
+use super::clock::Timekeeper;
+use super::machine::Machine;
+use crate::host::Needs;
+use crate::{ChannelSummary, EventKind, PartitionSummary, ProcessSummary, Summary};
+
+impl Machine {
+    fn for_each_task(&mut self, action: impl Fn(&mut Self, PartitionIndex, Slot)) {
+        for partition in 0..self.partitions.len() {
+            for slot in 0..self.partitions[partition].tasks.len() {
+                action(self, PartitionIndex(partition), Slot::at(slot));
+            }
+        }
+    }
+
+    /// Brings up to date the figures that are gathered only when someone may look.
+    pub fn gather_figures(&mut self) {
+        self.for_each_task(Self::note_stack_use);
+        if let Some(sockets) = &self.sockets {
+            sockets.count_drops(&mut self.kernel);
+        }
+    }
+
+    /// Publishes what is left to say at the end of a run.
+    pub fn conclude(&mut self) {
+        self.for_each_task(Self::flush_lines);
+        self.kernel.warn_of_endless_initialisation();
+        for text in self.sockets.iter().flat_map(|sockets| sockets.troubles()).collect::<Vec<_>>() {
+            self.report_in_module(EventKind::Warning { text });
+        }
+        self.publish();
+    }
+
+    /// What the module takes from the host if every partition has all the processes that it may.
+    pub fn most_needed(&self) -> Needs {
+        let mut needs = Needs::default();
+        for (state, config) in self.partitions.iter().zip(&self.publisher.module.partitions) {
+            // Main and the error handler come on top of those that the partition creates.
+            let processes = u64::from(config.limits.processes) + 2;
+            needs.processes += processes;
+            needs.memories += if state.program.conventions().is_some() { 2 } else { processes };
+        }
+        needs
+    }
+
+    /// How many major frames have ended.
+    pub fn frames(&self) -> u64 {
+        let (begun, end) = self.kernel.frames_begun();
+        begun - u64::from(self.kernel.now() < end)
+    }
+
+    pub fn summary(&self) -> Summary {
+        let module = &self.publisher.module;
+        let partitions = module.partitions.iter().zip(self.kernel.partition_figures()).map(
+            |(config, figures)| PartitionSummary {
+                name: config.name.clone(),
+                mode: figures.mode.name(),
+                window_time: figures.window_time.into(),
+                busy_time: figures.busy_time.into(),
+                restarts: figures.restarts,
+                processes: (figures.processes.into_iter().enumerate())
+                    .filter(|(slot, process)| {
+                        *slot != Slot::HANDLER.index() || process.releases > 0
+                    })
+                    .map(|(_, process)| ProcessSummary {
+                        name: process.name.to_string(),
+                        releases: process.releases,
+                        worst_response: process.worst_response.map(Into::into),
+                        least_slack: process.least_slack,
+                        deadline_misses: process.deadline_misses,
+                        peak_stack: process.peak_stack,
+                    })
+                    .collect(),
+            },
+        );
+        let channels =
+            module.channels.iter().zip(self.kernel.channel_figures()).map(|(config, figures)| {
+                ChannelSummary {
+                    name: config.name.clone(),
+                    messages: figures.messages,
+                    peak_depth: figures.peak_depth,
+                    drops: figures.drops,
+                    stale_reads: figures.stale_reads,
+                }
+            });
+        Summary {
+            name: self.publisher.name.clone(),
+            time: self.kernel.now().into(),
+            frames: self.frames(),
+            shut_down: self.kernel.is_shut_down(),
+            partitions: partitions.collect(),
+            channels: channels.collect(),
+            lateness: self.core.clock.lateness(),
+        }
+    }
+}

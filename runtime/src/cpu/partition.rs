@@ -1,0 +1,92 @@
+//! What the processor keeps for a partition: its program, its memory and its tasks.
+
+use std::sync::Arc;
+
+use wasm653_internal_image::control;
+use wasmtime::{MemoryType, Result, SharedMemory};
+
+use super::memory::Memory;
+use super::program::{Environment, Launcher, ModuleCode, Program};
+use super::task::Task;
+use crate::Config;
+
+pub(crate) struct Partition {
+    /// By the process's slot in the kernel.
+    pub(super) tasks: Vec<Task>,
+    /// A core module has one from its first start until it is wiped. A component never has.
+    pub(super) space: Option<AddressSpace>,
+    /// Whether its image has library locks. This and the next are copied from the program, because
+    /// every switch asks.
+    pub(super) has_locks: bool,
+    pub(super) shares_stack: bool,
+    pub program: Arc<Program>,
+    /// In pages.
+    pub(super) budget: u32,
+    pub(super) environment: Environment,
+    pub(super) random: fastrand::Rng,
+    /// Whether the user has been told that its image has no names.
+    pub(super) was_warned: bool,
+}
+
+impl Partition {
+    pub fn new(config: &Config, index: usize, program: Arc<Program>) -> Self {
+        let (partition, image) = (&config.kernel.partitions[index], &config.programs[index]);
+        // The seed follows from the name, so that adding a partition changes no other's numbers.
+        let seed = partition.name.bytes().fold(config.seed, |seed, byte| {
+            fastrand::Rng::with_seed(seed ^ u64::from(byte)).u64(..)
+        });
+        let conventions = program.conventions();
+        Self {
+            tasks: Vec::new(),
+            space: None,
+            has_locks: conventions.is_some_and(|it| it.has_locks()),
+            shares_stack: conventions.and_then(|it| it.stack).is_some_and(|it| it.is_shared()),
+            program,
+            budget: partition.pages,
+            environment: Environment {
+                arguments: [&partition.name].into_iter().chain(&image.args).cloned().collect(),
+                variables: image.env.clone(),
+                seed,
+            },
+            random: fastrand::Rng::with_seed(seed),
+            was_warned: false,
+        }
+    }
+}
+
+/// The memories that a core module's processes share, from one start of the partition to the next.
+pub(super) struct AddressSpace {
+    pub memory: Memory,
+    pub control: Memory,
+    /// The pages that the guest has asked for, which leaves out the stacks.
+    pub own_pages: u64,
+    /// Makes contexts that are linked to these memories.
+    pub launcher: Launcher,
+    /// Whose stack is in place, if the processes [share one](super::shared_stack).
+    pub resident: Option<wasm653_internal_kernel::Slot>,
+    /// How many bytes of other stacks are parked beside it.
+    pub parked: usize,
+}
+
+impl AddressSpace {
+    /// Zeroed memories, of which the guest's has `pages` pages and may grow to `budget`.
+    pub fn new(code: &ModuleCode, pages: u32, budget: u32) -> Result<Self> {
+        let new = |pages, most| {
+            SharedMemory::new(&code.engine, MemoryType::shared(pages, most)).map(Memory::new)
+        };
+        let control_pages = code.conventions.control_pages();
+        let (memory, mut control) = (new(pages, budget)?, new(control_pages, control_pages)?);
+        control.set(control::VISIBLE_PAGES, pages);
+        let launcher = (code.link)(&memory, &control)?;
+        Ok(Self { memory, control, own_pages: pages.into(), launcher, resident: None, parked: 0 })
+    }
+
+    /// Makes the memory as large as the kernel's account of it.
+    pub fn extend_to(&self, pages: u32) -> Result<()> {
+        let missing = u64::from(pages) - self.memory.shared().size();
+        if missing > 0 {
+            self.memory.shared().grow(missing)?;
+        }
+        Ok(())
+    }
+}

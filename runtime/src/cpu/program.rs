@@ -1,0 +1,82 @@
+//! A compiled image, as the processor sees it: something from which contexts can be made.
+//!
+//! The loader fills these types in. Its side is a pair of closures, so that the processor need not
+//! know the bindings that a context is linked to.
+
+use std::pin::Pin;
+
+use wasm653_internal_image::{Conventions, SourceMap, StackKind};
+use wasm653_internal_kernel::{self as kernel, Slot, Stacks};
+use wasmtime::{Engine, Result};
+
+use super::memory::Memory;
+
+/// A process's store, its instance, and the one call that they make. Polling it runs the process.
+pub(crate) type Context = Pin<Box<dyn Future<Output = Result<()>> + Send>>;
+
+/// Makes a new context for a process.
+pub(crate) type Launcher = Box<dyn Fn(&Launch<'_>) -> Result<Context> + Send + Sync>;
+
+/// Links a core module to a partition's memory and its control memory, in that order.
+type Link = Box<dyn Fn(&Memory, &Memory) -> Result<Launcher> + Send + Sync>;
+
+/// A compiled image. Partitions that name the same bytes share one.
+pub(crate) struct Program {
+    pub code: Code,
+    pub source_map: SourceMap,
+    /// The pages that it needs before it runs.
+    pub pages: u64,
+}
+
+pub(crate) enum Code {
+    /// Its processes share the partition's memory, so it is linked anew at each restart.
+    Module(Box<ModuleCode>),
+    /// Each of its processes makes memories of its own.
+    Component(Launcher),
+}
+
+pub(crate) struct ModuleCode {
+    pub conventions: Conventions,
+    pub engine: Engine,
+    pub link: Link,
+}
+
+/// How one process is to begin.
+pub(crate) struct Launch<'a> {
+    pub environment: &'a Environment,
+    pub slot: Slot,
+    /// Main has none.
+    pub entry_point: Option<u32>,
+    /// Where its stack begins, or 0 if the image decides that.
+    pub stack_top: u32,
+    pub stack_size: u32,
+}
+
+/// What WASI tells every process of a partition.
+pub(crate) struct Environment {
+    /// The first is the partition's name.
+    pub arguments: Vec<String>,
+    pub variables: Vec<(String, String)>,
+    /// Where the partition's random numbers begin.
+    pub seed: u64,
+}
+
+impl Program {
+    /// How it was built, if it is a core module.
+    pub fn conventions(&self) -> Option<&Conventions> {
+        match &self.code {
+            Code::Module(code) => Some(&code.conventions),
+            Code::Component(_) => None,
+        }
+    }
+
+    /// What the kernel needs to know for its account of the partition's memory.
+    pub fn for_kernel(&self) -> kernel::Image {
+        let Some(conventions) = self.conventions() else {
+            return kernel::Image { pages: 0, stacks: Stacks::Own };
+        };
+        let is_carved = conventions.stack_kind() == Some(StackKind::Carved);
+        let stacks = if is_carved { Stacks::Carved } else { Stacks::Own };
+        kernel::Image { pages: self.pages as u32, stacks }
+    }
+}

@@ -1,0 +1,69 @@
+//! What Linux offers: a timer signal, settings that make a thread punctual, and its limits.
+
+#![allow(unsafe_code, reason = "system calls that the standard library does not wrap")]
+
+mod check;
+mod limits;
+mod signal_timer;
+
+use std::mem::zeroed;
+use std::time::Duration;
+use std::{io, ptr};
+
+use self::check::check;
+pub(super) use self::limits::{address_space, mappings};
+pub(crate) use self::signal_timer::SignalTimer;
+
+/// Makes the calling thread's sleeps end on time. By default Linux may let one run 50 µs over.
+pub(crate) fn sleep_punctually() {
+    // SAFETY: this option takes a number and no pointer.
+    unsafe { libc::prctl(libc::PR_SET_TIMERSLACK, 1) };
+}
+
+/// The processor time that the calling thread has had.
+pub(crate) fn thread_time() -> Option<Duration> {
+    let mut time = libc::timespec { tv_sec: 0, tv_nsec: 0 };
+    // SAFETY: `time` is a live local.
+    check(unsafe { libc::clock_gettime(libc::CLOCK_THREAD_CPUTIME_ID, &mut time) }).ok()?;
+    Some(Duration::new(time.tv_sec as u64, time.tv_nsec as u32))
+}
+
+pub(super) fn pin_to_cpu(cpu: usize) -> io::Result<()> {
+    if cpu >= libc::CPU_SETSIZE as usize {
+        return Err(io::ErrorKind::InvalidInput.into());
+    }
+    // SAFETY: all zeroes is the empty set, `cpu` lies inside it, and it is a live local.
+    check(unsafe {
+        let mut set: libc::cpu_set_t = zeroed();
+        libc::CPU_SET(cpu, &mut set);
+        libc::sched_setaffinity(0, size_of_val(&set), &set)
+    })
+}
+
+pub(super) fn use_fifo() -> io::Result<()> {
+    // SAFETY: all zeroes is valid for `sched_param`, and it is a live local.
+    check(unsafe {
+        let mut parameters: libc::sched_param = zeroed();
+        parameters.sched_priority = 10;
+        // Threads that are started later do not inherit it.
+        libc::sched_setscheduler(0, libc::SCHED_FIFO | libc::SCHED_RESET_ON_FORK, &parameters)
+    })
+}
+
+/// Pages are locked as they are touched, because each wasm memory reserves gigabytes of addresses.
+/// Those count against a limit all the same, so under one, starting a process would fail later.
+pub(super) fn lock_memory() -> io::Result<()> {
+    const RESERVATION: usize = 8 << 30;
+    // SAFETY: `mlockall` and `munlockall` take no pointers, and the mapping is new and never used.
+    unsafe {
+        check(libc::mlockall(libc::MCL_CURRENT | libc::MCL_FUTURE | libc::MCL_ONFAULT))?;
+        let flags = libc::MAP_PRIVATE | libc::MAP_ANONYMOUS | libc::MAP_NORESERVE;
+        let trial = libc::mmap(ptr::null_mut(), RESERVATION, libc::PROT_NONE, flags, -1, 0);
+        if trial == libc::MAP_FAILED {
+            let error = io::Error::last_os_error();
+            libc::munlockall();
+            return Err(error);
+        }
+        check(libc::munmap(trial, RESERVATION))
+    }
+}

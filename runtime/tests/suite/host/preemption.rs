@@ -1,0 +1,58 @@
+//! When a process loses the processor: soon on every path, and no differently in a loop that the
+//! virtual clock skips.
+
+use std::time::Duration;
+
+use wasm653::Event;
+
+use super::{alone, builder, errors, image, printed, uninterrupted};
+
+/// Wakes every 123.456 µs, counts at address 1024, and reports "a".
+const WAKER: &str = "(loop (call $timed_wait (i64.const 123456) (i32.const 0))
+    (i32.store (i32.const 1024) (i32.add (i32.load (i32.const 1024)) (i32.const 1)))
+    (call $report (i32.const 64) (i32.const 1) (i32.const 0)) (br 0))";
+const SAY_B: &str = "(call $report (i32.const 65) (i32.const 1) (i32.const 0))";
+
+/// The events of a background process beside the waker.
+fn beside_waker(background: &str) -> Vec<Event> {
+    let mut module = builder(&alone(image("", "", -1, &[background, WAKER]))).build().unwrap();
+    module.run_frames(20).unwrap();
+    let events = module.take_events();
+    assert_eq!(errors(&events), []);
+    events
+}
+
+#[test]
+fn a_loop_without_effect_gives_the_events_of_one_that_has_to_be_run() {
+    let count = "(i32.load (i32.const 1024))";
+    for template in [
+        "(loop @ (br 0))".to_owned(),
+        "(loop @ (block (nop) (drop (i32.const 1)) (br 1)))".to_owned(),
+        format!("(loop @ (br_if 0 (i32.lt_u {count} (i32.const 9)))) {SAY_B}"),
+        format!("(block (loop @ (local.set $n {count}) (br_if 1 (local.get $n)) (br 0))) {SAY_B}"),
+        format!(
+            "(loop (local.set $n {count}) (loop @ (br_if 0 (i32.eq {count} (local.get $n)))) {SAY_B} (br 0))"
+        ),
+        // These two change what they read, and so must not be skipped.
+        format!(
+            "(loop @ (br_if 0 (i32.ne (local.tee $n (i32.add (local.get $n) (i32.const 1))) (i32.const 99999)))) {SAY_B}"
+        ),
+        format!(
+            "(loop @ (i32.store (i32.const 1024) (i32.add {count} (i32.const 1))) (br_if 0 (i32.lt_u {count} (i32.const 99999)))) {SAY_B}"
+        ),
+    ] {
+        // The end of an empty block costs no fuel, but a branch could lead there.
+        let [skipped, run] = ["", "(block)"].map(|it| beside_waker(&template.replace('@', it)));
+        assert_eq!(printed(&run).contains(&"b"), template.contains(SAY_B), "{template}");
+        assert_eq!(skipped, run, "{template}");
+    }
+}
+
+/// That is 2 * 10^12 turns of the loop, which no host would finish.
+#[test]
+fn a_loop_without_effect_is_not_run() {
+    let config = uninterrupted(image("", "", -1, &["(loop (br 0))"]));
+    let mut module = builder(&config).build().unwrap();
+    module.run_frames(10_000).unwrap();
+    assert_eq!(module.summary().partitions[0].busy_time, Duration::from_secs(10_000));
+}
