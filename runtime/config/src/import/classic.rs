@@ -3,11 +3,11 @@
 use std::collections::{BTreeMap, HashMap};
 
 use anyhow::Result;
-use wasm653_internal_kernel::config::{PartitionIndex, Window};
 
 use super::channels;
 use super::health::{self, Rule};
 use super::model::{Module, Schedule, Slot, Terms, Timing};
+use super::states::State;
 use super::xml::Element;
 use crate::input::units::SECOND;
 
@@ -78,16 +78,12 @@ fn schedule<'a>(module: &Module<'a>, at: Element<'a>) -> Result<Schedule<'a>> {
         for at in at.children("Window_Schedule") {
             let configured =
                 (!cores.is_empty()).then(|| *cores.get(&at.text("WindowIdentifier"))?);
+            let offset = at.require("WindowStartSeconds")?.time(SECOND)?;
+            let duration = at.require("WindowDurationSeconds")?.time(SECOND)?;
             schedule.slots.push(Slot {
-                at,
-                window: Window {
-                    partition: PartitionIndex(partition),
-                    offset: at.require("WindowStartSeconds")?.time(SECOND)?,
-                    duration: at.require("WindowDurationSeconds")?.time(SECOND)?,
-                    periodic_start: false,
-                },
                 periodic_start: at.optional("PartitionPeriodStart", |it| it.boolean())?,
                 core: at.text("Core|Cores|CoreId").or(configured.flatten()),
+                ..Slot::new(at, partition, offset, duration)
             });
         }
     }
@@ -96,73 +92,55 @@ fn schedule<'a>(module: &Module<'a>, at: Element<'a>) -> Result<Schedule<'a>> {
 
 /// The system table gives each error its level in each state, and the other two give actions.
 fn health_tables<'a>(module: &mut Module<'a>, root: Element<'a>) -> Result<()> {
-    const STATE: &str = "System_State_Entry";
-    let key = |state: Element<'a>, entry: Element<'a>| {
-        (health::key(state, "SystemState"), health::key(entry, "ErrorIdentifier"))
+    let state = State::choose(root);
+    let of_all = |tables, name| -> Vec<_> {
+        root.children(tables).flat_map(|table| state.entries(table, name)).collect()
     };
-    let mut state_names = HashMap::new();
-    let (mut levels, mut errors) = (HashMap::new(), health::Errors::default());
-    for state in root.descend(&["System_HM_Table", STATE]) {
-        state_names.insert(health::key(state, "SystemState"), state.text("Description"));
-        for entry in state.children("Error_ID_Level") {
-            levels.insert(key(state, entry), entry);
-            errors.learn(health::key(entry, "ErrorIdentifier"), entry);
-        }
+    let mut errors = health::Errors::default();
+    let system = of_all("System_HM_Table", "Error_ID_Level");
+    let elsewhere = root.descend(&["System_HM_Table", "System_State_Entry", "Error_ID_Level"]);
+    for entry in system.iter().map(|it| it.1).chain(elsewhere) {
+        errors.learn(health::key(entry, "ErrorIdentifier"), entry);
     }
-    let in_force = |table: Element<'a>, entries| -> Vec<_> {
-        let name = |state: Element<'a>| {
-            state
-                .text("Description")
-                .or_else(|| *state_names.get(&health::key(state, "SystemState"))?)
-        };
-        let states = health::states_in_force(table.children(STATE), name, "SystemState");
-        let entries =
-            |state: Element<'a>| state.children(entries).map(move |it| (key(state, it), it));
-        states.into_iter().flat_map(entries).collect()
-    };
-    let rule = |key: &(String, String), at: Element<'a>| {
-        let system = levels.get(key).copied();
-        errors.rule(
-            &key.1,
-            at,
-            system,
-            system.and_then(|it| it.text("ErrorLevel")),
-            at.text("Action"),
-        )
+    let levels: HashMap<_, _> = system.iter().rev().cloned().collect();
+    let level = |id: &String| levels.get(id).and_then(|it| it.text("ErrorLevel"));
+    let rule = |id: &String, at: Element<'a>, level| {
+        errors.rule(id, at, levels.get(id).copied(), level, at.text("Action"))
     };
 
-    let mut module_actions = HashMap::new();
-    for table in root.children("Module_HM_Table") {
-        for state in table.children(STATE) {
-            module_actions.extend(state.children("Error_ID_Action").map(|it| (key(state, it), it)));
-        }
-        let rules =
-            in_force(table, "Error_ID_Action").into_iter().filter_map(|(key, at)| rule(&key, at));
-        health::apply_to_module(module, rules);
-    }
-    let mut shared: Vec<Rule<'a>> = Vec::new();
-    for (key, at) in root.children("System_HM_Table").flat_map(|it| in_force(it, "Error_ID_Level"))
-    {
-        let is_module_level =
-            at.text("ErrorLevel").is_some_and(|it| it.eq_ignore_ascii_case("MODULE"));
-        match module_actions.get(&key).filter(|_| is_module_level) {
-            Some(&action) => shared.extend(rule(&key, action)),
-            None => errors.note_if_unknown(&key.1, at),
+    let module_actions = of_all("Module_HM_Table", "Error_ID_Action");
+    let rules = module_actions.iter().filter_map(|(id, at)| rule(id, *at, Some("MODULE")));
+    health::apply_to_module(module, rules);
+    let module_actions: HashMap<_, _> = module_actions.into_iter().rev().collect();
+    // An error at module level has one action for all partitions. The others may lack an action.
+    let (mut shared, mut unanswered) = (Vec::new(), Vec::new());
+    for (id, at) in &system {
+        let is_module_level = level(id).is_some_and(|it| it.eq_ignore_ascii_case("MODULE"));
+        match module_actions.get(id).filter(|_| is_module_level) {
+            Some(&action) => shared.extend(rule(id, action, level(id))),
+            None => unanswered.extend(errors.code(id, *at, None).map(|code| (code, id, *at))),
         }
     }
     let shared = health::firsts(shared.into_iter());
-    let mut own: Vec<Vec<Rule<'a>>> = module.partitions.iter().map(|_| Vec::new()).collect();
+    let mut own: Vec<Vec<Rule<'a>>> = module.partitions.iter().map(|_| shared.clone()).collect();
     for table in root.children("Partition_HM_Table") {
-        let entries = in_force(table, "Error_ID_Action");
+        let entries = state.entries(table, "Error_ID_Action");
         if entries.is_empty() {
             table.dismiss();
         } else {
             own[module.partition_of(table)?]
-                .extend(entries.iter().filter_map(|(key, at)| rule(key, *at)));
+                .extend(entries.iter().filter_map(|(id, at)| rule(id, *at, level(id))));
         }
     }
-    for (partition, own) in module.partitions.iter_mut().zip(own) {
-        health::apply(partition, shared.iter().copied().chain(own));
+    unanswered.sort_by_key(|it| it.0);
+    unanswered.dedup_by_key(|it| it.0);
+    for (partition, mut rules) in module.partitions.iter_mut().zip(own) {
+        for &(code, id, at) in &unanswered {
+            if rules.iter().all(|it| it.code != code) {
+                rules.extend(rule(id, at, level(id)));
+            }
+        }
+        health::apply(partition, rules.into_iter());
     }
     Ok(())
 }

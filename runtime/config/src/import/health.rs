@@ -3,7 +3,7 @@
 
 use std::collections::HashMap;
 
-use wasm653_internal_kernel::config::Response;
+use wasm653_internal_kernel::config::{HealthTable, Response};
 use wasm653_internal_kernel::{Action, Enumeration, ErrorCode, ErrorLevel};
 
 use super::model::{Module, Partition};
@@ -37,43 +37,11 @@ pub(super) fn key(at: Element<'_>, attribute: &str) -> String {
     scaled(text, 1).map_or_else(|_| text.to_owned(), |it| it.to_string())
 }
 
-/// The states of a table that come nearest to "a process is running". The others are noted.
-pub(super) fn states_in_force<'a>(
-    states: impl Iterator<Item = Element<'a>>,
-    name: impl Fn(Element<'a>) -> Option<&'a str>,
-    id: &str,
-) -> Vec<Element<'a>> {
-    let distance = |state| {
-        let name = name(state).unwrap_or("").to_lowercase();
-        let has = |words: &[&str]| words.iter().any(|it| name.contains(it));
-        match () {
-            () if has(&["init", "not ", "halt"]) => 3,
-            () if has(&["process exec"]) => 0,
-            () if has(&["running", "normal", "exec"]) && !has(&["system", "module"]) => 1,
-            () => 2,
-        }
-    };
-    let mut states: Vec<_> = states.collect();
-    let nearest = states.iter().map(|&it| distance(it)).min();
-    states.retain(|&state| {
-        let id = key(state, id);
-        if Some(distance(state)) == nearest {
-            return true;
-        }
-        let name = name(state).map(|it| format!(" ({it})")).unwrap_or_default();
-        state
-            .note(format!("state {id}{name} is left out, since health tables here have no states"));
-        state.dismiss();
-        false
-    });
-    states
-}
-
 /// What a table says to do about an error that has a code.
 #[derive(Clone, Copy)]
 pub(super) struct Rule<'a> {
     pub(super) at: Element<'a>,
-    code: ErrorCode,
+    pub(super) code: ErrorCode,
     response: Response,
 }
 
@@ -99,7 +67,12 @@ impl<'a> Errors<'a> {
     }
 
     /// The code that the file states for an error, or else that its description suggests.
-    fn code(&self, id: &str, at: Element<'a>, system: Option<Element<'a>>) -> Option<ErrorCode> {
+    pub(super) fn code(
+        &self,
+        id: &str,
+        at: Element<'a>,
+        system: Option<Element<'a>>,
+    ) -> Option<ErrorCode> {
         let description = at.text("Description").or_else(|| system?.text("Description"));
         let stated = stated_code(at).or_else(|| stated_code(system?));
         if let Some(code) = stated.or(self.codes.get(id).copied()).or(ErrorCode::from_name(id)) {
@@ -117,10 +90,6 @@ impl<'a> Errors<'a> {
         clue.map(|it| it.1)
     }
 
-    pub(super) fn note_if_unknown(&self, id: &str, at: Element<'a>) {
-        self.code(id, at, None);
-    }
-
     /// The rule for the entry `at`. `system` is the system table's entry for the same error.
     pub(super) fn rule(
         &self,
@@ -130,7 +99,14 @@ impl<'a> Errors<'a> {
         level: Option<&str>,
         action: Option<&str>,
     ) -> Option<Rule<'a>> {
-        let (code, name) = (self.code(id, at, system)?, action.unwrap_or(""));
+        let code = self.code(id, at, system)?;
+        let name = action.unwrap_or_else(|| {
+            let default = HealthTable::default()[code].action;
+            at.note(format!(
+                "where no table gives {code} an action, it gets the default, {default}"
+            ));
+            default.name()
+        });
         let listed = PARTITION_ACTIONS.iter().find(|it| it.0.eq_ignore_ascii_case(name));
         let Some(action) = listed.map(|it| it.1).or(Action::from_name(name)) else {
             at.note(format!("the action {name:?} has no counterpart"));
@@ -143,8 +119,12 @@ impl<'a> Errors<'a> {
             (_, Some(_)) => ErrorLevel::Partition,
             (_, None) => ErrorLevel::Process,
         };
-        if let Some(level) = level.filter(|_| stated != Some(taken)) {
-            at.note(format!("{action} at {level} level is taken to be at {taken} level"));
+        match level {
+            _ if stated == Some(taken) => {}
+            Some(level) => {
+                at.note(format!("{action} at {level} level is taken to be at {taken} level"))
+            }
+            None => at.note(format!("{code} has no level, and is taken to be at {taken} level")),
         }
         Some(Rule { at, code, response: Response { level: taken, action } })
     }

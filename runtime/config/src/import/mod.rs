@@ -7,9 +7,13 @@ mod channels;
 mod classic;
 mod fit;
 mod health;
+mod include;
+mod jetos;
 mod model;
+mod parse;
 mod print;
 mod schema2015;
+mod states;
 mod xml;
 
 use std::path::Path;
@@ -24,14 +28,15 @@ pub struct Imported {
     pub notes: Vec<String>,
 }
 
-/// Reads a file in the classic `ARINC_653_Module` schema or the 2015 `MODULE` schema.
+/// Reads a file in the classic `ARINC_653_Module` schema, the 2015 `MODULE` schema or JetOS's
+/// dialect.
 ///
 /// # Errors
 ///
-/// If it is in neither, or a value or reference in it makes no sense.
+/// If it is in none of them, or a value or reference in it makes no sense.
 pub fn import_xml(path: impl AsRef<Path>) -> Result<Imported> {
-    let source = xml::read(path.as_ref())?;
-    let file = xml::File::parse(&source)?;
+    let texts = include::read(path.as_ref())?;
+    let file = xml::File::parse(&texts)?;
     let root = file.root();
     let mut module = if root.is("ARINC_653_Module") {
         classic::read(root)?
@@ -39,15 +44,17 @@ pub fn import_xml(path: impl AsRef<Path>) -> Result<Imported> {
         && root.descend(&["Partitions", "Partition", "PartitionDefinition"]).next().is_some()
     {
         schema2015::read(root)?
+    } else if root.is("chpok-configuration") {
+        jetos::read(root)?
     } else {
         return Err(root.error(
             format!("<{}> is not the root of a schema that wasm653 imports", root.name()),
-            "it reads <ARINC_653_Module>, and the 2015 <MODULE> with a <PartitionDefinition> in \
-             each partition; export the module in one of those",
+            "it reads <ARINC_653_Module>, JetOS's <chpok-configuration>, and the 2015 <MODULE> \
+             with a <PartitionDefinition> in each partition; export the module in one of those",
         ));
     };
     if module.partitions.is_empty() {
-        let fix = "the partitions have to be in this file, since includes are not followed";
+        let fix = "add the partitions, or include their files with XInclude";
         return Err(root.error("the module has no <Partition>", fix));
     }
     fit::to_wasm653(&mut module);

@@ -1,4 +1,4 @@
-//! A module as both schemas describe it. Each part keeps its element, for the notes about it.
+//! A module as every schema describes it. Each part keeps its element, for the notes about it.
 
 use std::collections::BTreeMap;
 
@@ -30,6 +30,10 @@ pub(super) struct Partition<'a> {
     pub(super) timing: Timing,
     pub(super) ports: Vec<Port<'a>>,
     pub(super) smaller_ports: bool,
+    /// In every schedule.
+    pub(super) may_set_schedule: bool,
+    /// The keys and values of `[partition.limits]`.
+    pub(super) limits: Vec<(&'static str, u64)>,
     pub(super) health: BTreeMap<ErrorCode, Response>,
 }
 
@@ -75,6 +79,19 @@ pub(super) struct Slot<'a> {
     pub(super) core: Option<&'a str>,
 }
 
+impl<'a> Slot<'a> {
+    pub(super) fn new(
+        at: Element<'a>,
+        partition: usize,
+        offset: Duration,
+        duration: Duration,
+    ) -> Self {
+        let partition = kernel::PartitionIndex(partition);
+        let window = Window { partition, offset, duration, periodic_start: false };
+        Self { at, window, periodic_start: None, core: None }
+    }
+}
+
 /// What a schedule says of one partition.
 #[derive(Clone, Copy, Default, PartialEq)]
 pub(super) struct Terms {
@@ -113,6 +130,8 @@ impl<'a> Module<'a> {
             timing: Timing::default(),
             ports: Vec::new(),
             smaller_ports: false,
+            may_set_schedule: false,
+            limits: Vec::new(),
             health: BTreeMap::new(),
         }))
     }
@@ -155,7 +174,7 @@ impl<'a> Partition<'a> {
         self.memory = Some(self.memory.unwrap_or(0).saturating_add(bytes));
     }
 
-    /// Reads the ports that are children of `parent`. Both schemas write them alike.
+    /// Reads the ports that are children of `parent`. All schemas write them alike.
     pub(super) fn add_ports(&mut self, parent: Element<'a>) -> Result<()> {
         for at in parent.children("SamplingPort").chain(parent.children("QueuingPort")) {
             let directions =

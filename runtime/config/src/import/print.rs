@@ -113,6 +113,7 @@ fn partition(out: &mut String, partition: &Partition<'_>) {
         ("id", partition.id.and_then(bare)),
         ("image", text(format!("{}.wasm", partition.name))),
         ("memory", partition.memory.map(Size).and_then(text)),
+        ("may_set_schedule", partition.may_set_schedule.then(|| true.to_string())),
     ]);
     table(out, "[[partition]]", [head, timing(partition.timing)].concat());
     let health = partition.health.iter().map(|(code, &Response { level, action })| {
@@ -125,6 +126,8 @@ fn partition(out: &mut String, partition: &Partition<'_>) {
         (code.name().to_lowercase(), response)
     });
     table(out, "[partition.health]", health.collect());
+    let limits = partition.limits.iter().map(|&(key, most)| (key.to_owned(), bare(most)));
+    table(out, "[partition.limits]", limits.collect());
     let smaller = partition.smaller_ports.then(|| true.to_string());
     table(out, "[partition.accept]", entries([("smaller_ports", smaller)]));
     for port in partition.ports.iter().filter(|it| !it.connected) {

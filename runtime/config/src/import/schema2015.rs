@@ -4,11 +4,10 @@ use std::collections::{BTreeMap, HashMap};
 
 use anyhow::Result;
 use wasm653_internal_kernel::Duration;
-use wasm653_internal_kernel::config::{PartitionIndex, Window};
 use wasm653_internal_kernel::layout::common_multiple;
 
 use super::health::{self, Rule};
-use super::model::{Module, Schedule, Slot, Timing};
+use super::model::{Module, Schedule, Slot, Terms, Timing};
 use super::xml::{Element, simplified};
 
 pub(super) fn read(root: Element<'_>) -> Result<Module<'_>> {
@@ -19,6 +18,8 @@ pub(super) fn read(root: Element<'_>) -> Result<Module<'_>> {
         let name = definition.require("Name")?.text.to_owned();
         let partition =
             module.add_partition(at, name, definition.optional("Identifier", |it| it.id())?)?;
+        partition.may_set_schedule =
+            definition.optional("SetModuleSchedule", |it| it.boolean())? == Some(true);
         cores.push(definition.text("Affinity"));
         if let Some(times) = at.children("PartitionPeriodicity").next() {
             let time = |name| times.optional(name, |it| it.time(1));
@@ -31,41 +32,59 @@ pub(super) fn read(root: Element<'_>) -> Result<Module<'_>> {
             partition.add_ports(port)?;
         }
     }
-    for at in root.children("Schedules") {
-        let slots = at.children("PartitionTimeWindow").map(|at| {
-            let partition = module.partition_of(at)?;
-            Ok(Slot {
-                at,
-                window: Window {
-                    partition: PartitionIndex(partition),
-                    offset: at.require("Offset")?.time(1)?,
-                    duration: at.require("Duration")?.time(1)?,
-                    periodic_start: false,
-                },
-                periodic_start: at.optional("PeriodicProcessingStart", |it| it.boolean())?,
-                core: at.text("Core|Cores|CoreId").or(cores[partition]),
-            })
-        });
-        let slots: Vec<Slot<'_>> = slots.collect::<Result<_>>()?;
-        if !slots.is_empty() {
-            let major_frame = major_frame(&module, at, &slots)?;
-            module.schedules.push(Schedule {
-                at,
-                name: at.text("Name"),
-                id: None,
-                major_frame,
-                slots,
-                terms: BTreeMap::new(),
-            });
+    let mut schedules = Vec::new();
+    // Some files have one <Schedules> for each schedule, and others one round them all.
+    for at in root.children("Schedules").chain(root.descend(&["Schedules", "Schedule"])) {
+        if at.children("PartitionTimeWindow").next().is_some() {
+            let initial = at.optional("InitialModuleSchedule", |it| it.boolean())?;
+            schedules.push((initial != Some(true), schedule(&module, at, &cores)?));
         }
     }
+    schedules.sort_by_key(|(later, _)| *later);
+    module.schedules = schedules.into_iter().map(|it| it.1).collect();
     for at in root.children("HealthMonitoring") {
         health_tables(&mut module, at)?;
     }
     Ok(module)
 }
 
-/// The schema has no major frame, so it is the shortest that holds the windows and whole periods.
+/// `cores` has the affinity of each partition.
+fn schedule<'a>(
+    module: &Module<'a>,
+    at: Element<'a>,
+    cores: &[Option<&'a str>],
+) -> Result<Schedule<'a>> {
+    let (mut slots, mut terms) = (Vec::new(), BTreeMap::<usize, Terms>::new());
+    for at in at.children("PartitionTimeWindow") {
+        let partition = module.partition_of(at)?;
+        let (offset, duration) = (at.require("Offset")?.time(1)?, at.require("Duration")?.time(1)?);
+        slots.push(Slot {
+            periodic_start: at.optional("PeriodicProcessingStart", |it| it.boolean())?,
+            core: at.text("Core|Cores|CoreId").or(cores[partition]),
+            ..Slot::new(at, partition, offset, duration)
+        });
+        if at.optional("SetModuleSchedule", |it| it.boolean())? == Some(true) {
+            terms.entry(partition).or_default().may_set_schedule = true;
+        }
+        if let Some(action) = at.get("ScheduleChangeAction|ChangeAction") {
+            terms.entry(partition).or_default().change_action =
+                Some(action.word(health::PARTITION_ACTIONS)?);
+        }
+    }
+    Ok(Schedule {
+        at,
+        name: at.text("ScheduleName|Name"),
+        id: at.optional("ScheduleIdentifier", |it| it.id())?,
+        major_frame: match at.get("MajorFrameDuration") {
+            Some(stated) => stated.time(1)?,
+            None => major_frame(module, at, &slots)?,
+        },
+        slots,
+        terms,
+    })
+}
+
+/// Where a file states no major frame, it is the shortest that holds the windows and whole periods.
 fn major_frame(module: &Module<'_>, at: Element<'_>, slots: &[Slot<'_>]) -> Result<Duration> {
     let mut periods =
         slots.iter().filter_map(|it| module.partitions[it.window.partition.0].timing.period);
@@ -97,10 +116,12 @@ fn health_tables<'a>(module: &mut Module<'a>, at: Element<'a>) -> Result<()> {
     declared().for_each(|(id, error)| errors.learn(id, error));
     at.descend(&["PartitionHM", "ErrorAction"])
         .for_each(|it| errors.learn(health::key(it, ID), it));
-    declared().for_each(|(id, error)| errors.note_if_unknown(&id, error));
+    // This notes each error that has no code, even if no table names it.
+    declared().for_each(|(id, error)| _ = errors.code(&id, error, None));
     let rules = |table: Element<'a>| -> Vec<Rule<'a>> {
         let rule = |entry: Element<'a>| {
             let (id, level) = (health::key(entry, ID), entry.text("ErrorLevel"));
+            let level = level.or(entry.text("ModuleRecoveryAction").and(Some("MODULE")));
             // An entry with no action only hands the error on to the partition's table.
             let action = entry.text("PartitionRecoveryAction|ModuleRecoveryAction")?;
             errors.rule(&id, entry, None, level, Some(action))
@@ -108,11 +129,11 @@ fn health_tables<'a>(module: &mut Module<'a>, at: Element<'a>) -> Result<()> {
         health::firsts(table.children("ErrorAction").filter_map(rule))
     };
 
-    let states = health::states_in_force(
-        at.children("ModuleHM"),
-        |it| it.text("Description"),
-        "StateIdentifier",
-    );
+    // These tables have no levels that could tell their states apart. The start-up states come
+    // first, so where the states disagree the last one wins, and the others are noted.
+    let mut states: Vec<_> = at.children("ModuleHM").collect();
+    states.reverse();
+    states.iter().for_each(|it| _ = (it.get("StateIdentifier"), it.get("Description")));
     for rule in health::apply_to_module(module, states.into_iter().flat_map(rules)) {
         rule.at.note("errors in the module's own code have no counterpart");
     }

@@ -1,79 +1,22 @@
 //! An XML file that remembers what has been read of it, so that the rest can be named.
+//!
+//! Readers see an included file's root in the place of the element that includes it.
 
 use std::cell::RefCell;
 use std::collections::{BTreeMap, BTreeSet, HashSet};
 use std::fmt::Display;
-use std::path::Path;
 use std::sync::Arc;
 
 use anyhow::Result;
-use encoding_rs::Encoding;
 use roxmltree::{Document, Node};
 use wasm653_internal_kernel::Duration;
 
+use super::include::Texts;
+use super::parse;
 use crate::input::units::{BadNumber, scaled};
-use crate::input::{Format, Mistake, Source, UNDECODED, is_unprintable, list};
-use crate::limits;
+use crate::input::{Mistake, Source, is_unprintable, list};
 
-const MAX_DEPTH: usize = 64;
-const MAX_ATTRIBUTES: usize = 256;
 const SCHEMA_INSTANCE: &str = "http://www.w3.org/2001/XMLSchema-instance";
-
-const XML: Format = Format {
-    declared_encoding: |bytes| {
-        let declaration = bytes.strip_prefix(b"<?xml")?.split(|&it| it == b'>').next()?;
-        let (_, rest) = str::from_utf8(declaration).ok()?.split_once("encoding")?;
-        // A declaration that could be read as ASCII is not in UTF-16, whatever it says.
-        Encoding::for_label(rest.split(['"', '\'']).nth(1)?.as_bytes())
-            .map(Encoding::output_encoding)
-    },
-    first_undecoded: |text| {
-        let mut rest = text;
-        loop {
-            let (markup, comment) = rest.split_once("<!--").unwrap_or((rest, ""));
-            if let Some(at) = markup.find(UNDECODED) {
-                return Some(text.len() - rest.len() + at);
-            }
-            rest = comment.split_once("-->")?.1;
-        }
-    },
-};
-
-pub(super) fn read(path: &Path) -> Result<Arc<Source>> {
-    Source::read(path, limits::FILE_SIZE, &XML)
-}
-
-/// The offset of the first tag that is nested too deeply or has too many attributes. The parser
-/// recurses over the one and is quadratic in the other.
-fn first_excess(text: &str) -> Option<usize> {
-    let (mut rest, mut depth) = (text, 0_usize);
-    loop {
-        rest = &rest[rest.find('<')?..];
-        let opaque = [("<!--", "-->"), ("<![CDATA[", "]]>"), ("<?", "?>")];
-        if let Some((start, end)) = opaque.iter().find(|it| rest.starts_with(it.0)) {
-            rest = rest[start.len()..].split_once(end)?.1;
-            continue;
-        }
-        let (offset, closes, mut attributes) = (text.len() - rest.len(), rest.starts_with("</"), 0);
-        let is_empty = loop {
-            let (before, after) = rest.split_at(rest.find(['>', '"', '\''])?);
-            let (mark, after) = after.split_at(1);
-            rest = after;
-            if mark == ">" {
-                break before.ends_with('/');
-            }
-            rest = rest.split_once(mark)?.1;
-            attributes += 1;
-            if attributes > MAX_ATTRIBUTES {
-                return Some(offset);
-            }
-        };
-        depth = if closes { depth.saturating_sub(1) } else { depth + usize::from(!is_empty) };
-        if depth > MAX_DEPTH {
-            return Some(offset);
-        }
-    }
-}
 
 /// A name as it is compared: files differ in case, in separators and in how they spell "queuing".
 pub(super) fn simplified(name: &str) -> String {
@@ -82,7 +25,10 @@ pub(super) fn simplified(name: &str) -> String {
 
 pub(super) struct File<'a> {
     source: &'a Arc<Source>,
+    included_as: Option<&'a str>,
     document: Document<'a>,
+    /// By the offset of the element that includes each.
+    includes: BTreeMap<usize, File<'a>>,
     /// The offsets of the elements and attributes that have been read.
     read: RefCell<HashSet<usize>>,
     /// Each note, with the offsets that it is about.
@@ -90,80 +36,41 @@ pub(super) struct File<'a> {
 }
 
 impl<'a> File<'a> {
-    pub(super) fn parse(source: &'a Arc<Source>) -> Result<Self> {
-        let text = source.text();
-        let error =
-            |at: usize, problem: &dyn Display, fix| source.place(at..at).error(problem, fix);
-        if let Some(at) = first_excess(text) {
-            let problem = format!(
-                "this element is more than {MAX_DEPTH} deep or has more than {MAX_ATTRIBUTES} \
-                 attributes"
-            );
-            return Err(error(at, &problem, "no ARINC 653 configuration does: check the file"));
-        }
-        let document = Document::parse(text).map_err(|cause| match cause {
-            roxmltree::Error::DtdDetected => error(
-                text.find("<!DOCTYPE").unwrap_or(0),
-                &"the file has a DTD, whose entities could expand without bound",
-                "remove the <!DOCTYPE>, and write out any entity that it defines",
-            ),
-            roxmltree::Error::UnexpectedEndOfStream | roxmltree::Error::UnclosedRootNode => error(
-                text.trim_end().len(),
-                &"malformed XML: the file ends inside an element",
-                "check that it was copied whole",
-            ),
-            _ => {
-                let position = cause.pos();
-                let lines =
-                    text.split_inclusive('\n').take((position.row as usize).saturating_sub(1));
-                let start: usize = lines.map(str::len).sum();
-                let columns = text[start..].chars().take((position.col as usize).saturating_sub(1));
-                let at = start + columns.map(char::len_utf8).sum::<usize>();
-                let cause = cause.to_string().replace(&format!(" at {position}"), "");
-                error(at, &format!("malformed XML: {cause}"), "the file has to be well-formed XML")
-            }
-        })?;
-        Ok(Self { source, document, read: RefCell::default(), notes: RefCell::default() })
+    pub(super) fn parse(texts: &'a Texts) -> Result<Self> {
+        let includes = texts.includes.iter().map(|(at, texts)| Ok((*at, Self::parse(texts)?)));
+        Ok(Self {
+            source: &texts.source,
+            included_as: texts.included_as.as_deref(),
+            document: parse::document(&texts.source)?,
+            includes: includes.collect::<Result<_>>()?,
+            read: RefCell::default(),
+            notes: RefCell::default(),
+        })
     }
 
     pub(super) fn root(&'a self) -> Element<'a> {
-        Element { file: self, node: self.document.root_element() }
+        self.element(self.document.root_element())
+    }
+
+    /// The element that a node of this file stands for.
+    fn element(&'a self, node: Node<'a, 'a>) -> Element<'a> {
+        match self.includes.get(&node.range().start).filter(|_| node.is_element()) {
+            Some(included) => included.root(),
+            None => Element { file: self, node },
+        }
     }
 
     fn note(&self, offset: usize, text: String) {
         self.notes.borrow_mut().entry(text).or_default().insert(offset);
     }
 
-    /// Notes what is in this element and has not been read.
-    fn note_unread(&self, node: Node<'_, '_>) {
-        let is_read = |offset| self.read.borrow().contains(&offset);
-        let name = node.tag_name().name();
-        for attribute in node.attributes().filter(|it| it.namespace() != Some(SCHEMA_INSTANCE)) {
-            if !is_read(attribute.range().start) {
-                let text = format!("{} of <{name}> has no counterpart", attribute.name());
-                self.note(attribute.range().start, text);
-            }
-        }
-        for child in node.children() {
-            let offset = child.range().start;
-            if child.is_element() && is_read(offset) {
-                self.note_unread(child);
-            } else if child.is_element() {
-                let text = format!("<{}> in <{name}> has no counterpart", child.tag_name().name());
-                self.note(offset, text);
-            } else if child.is_text() && child.text().is_some_and(|it| !it.trim().is_empty()) {
-                let blank = self.source.text()[offset..].find(|it: char| !it.is_whitespace());
-                self.note(
-                    offset + blank.unwrap_or(0),
-                    format!("stray text in <{name}> is left out"),
-                );
-            }
-        }
+    /// Every note, in the order of the file. Those of included files follow.
+    pub(super) fn notes(&'a self) -> Vec<String> {
+        self.root().note_unread();
+        self.take_notes()
     }
 
-    /// Every note, in the order of the file.
-    pub(super) fn notes(&self) -> Vec<String> {
-        self.note_unread(self.document.root_element());
+    fn take_notes(&self) -> Vec<String> {
         let breaks: Vec<usize> = self.source.text().match_indices('\n').map(|it| it.0).collect();
         let mut notes: Vec<(Vec<usize>, String)> = Vec::new();
         for (text, offsets) in self.notes.take() {
@@ -178,7 +85,9 @@ impl<'a> File<'a> {
             [first, _, _, _, _, ..] => format!("line {first} and {} more: {text}", lines.len() - 1),
             _ => format!("lines {}: {text}", list(lines, "and")),
         };
-        notes.into_iter().map(show).collect()
+        let file = self.included_as.map(|it| it.replace(is_unprintable, " ") + ", ");
+        let own = notes.into_iter().map(|it| file.clone().unwrap_or_default() + &show(it));
+        own.chain(self.includes.values().flat_map(Self::take_notes)).collect()
     }
 }
 
@@ -209,20 +118,49 @@ impl<'a> Element<'a> {
         self.file.note(self.node.range().start, text.to_string());
     }
 
+    fn was_read(self, offset: usize) -> bool {
+        self.file.read.borrow().contains(&offset)
+    }
+
+    /// Notes what is in it and has not been read.
+    fn note_unread(self) {
+        let (file, name) = (self.file, self.name());
+        for attribute in self.node.attributes().filter(|it| it.namespace() != Some(SCHEMA_INSTANCE))
+        {
+            if !self.was_read(attribute.range().start) {
+                let text = format!("{} of <{name}> has no counterpart", attribute.name());
+                file.note(attribute.range().start, text);
+            }
+        }
+        for child in self.elements() {
+            match child.was_read(child.node.range().start) {
+                true => child.note_unread(),
+                false => child.note(format!("<{}> in <{name}> has no counterpart", child.name())),
+            }
+        }
+        let texts = self.node.children().filter(|it| it.is_text());
+        for text in texts.filter(|it| it.text().is_some_and(|it| !it.trim().is_empty())) {
+            let offset = text.range().start;
+            let blank = file.source.text()[offset..].find(|it: char| !it.is_whitespace());
+            file.note(offset + blank.unwrap_or(0), format!("stray text in <{name}> is left out"));
+        }
+    }
+
     /// Counts all that is in it as read, since a note has dealt with it.
     pub(super) fn dismiss(self) {
-        let mut read = self.file.read.borrow_mut();
-        for node in self.node.descendants() {
-            read.insert(node.range().start);
-            read.extend(node.attributes().map(|it| it.range().start));
-        }
+        let attributes = self.node.attributes().map(|it| it.range().start);
+        self.file.read.borrow_mut().extend(attributes.chain([self.node.range().start]));
+        self.elements().for_each(Self::dismiss);
+    }
+
+    fn elements(self) -> impl Iterator<Item = Self> + use<'a> {
+        self.node.children().filter(Node::is_element).map(move |node| self.file.element(node))
     }
 
     pub(super) fn children(self, name: &str) -> impl Iterator<Item = Self> + use<'a> {
         let name = simplified(name);
-        let children = self.node.children().map(move |node| Self { node, ..self });
-        children.filter(move |it| simplified(it.name()) == name).inspect(move |it| {
-            self.file.read.borrow_mut().insert(it.node.range().start);
+        self.elements().filter(move |it| simplified(it.name()) == name).inspect(|it| {
+            it.file.read.borrow_mut().insert(it.node.range().start);
         })
     }
 
@@ -294,6 +232,19 @@ impl Attribute<'_> {
     /// A count, in decimal or hexadecimal.
     pub(super) fn count(self) -> Result<u64> {
         scaled(self.text, 1).map_err(|why| self.bad_number(why))
+    }
+
+    /// A number with one of these suffixes, each of which has its scale.
+    pub(super) fn suffixed(self, suffixes: &[(&str, u64)]) -> Result<u64> {
+        let split =
+            suffixes.iter().find_map(|(unit, scale)| Some((self.text.strip_suffix(unit)?, *scale)));
+        let (number, scale) = split.unwrap_or((self.text, 1));
+        scaled(number, scale).map_err(|why| self.bad_number(why))
+    }
+
+    /// A number of bytes, which may end in `K`, `M` or `G` for a power of 1,024.
+    pub(super) fn size(self) -> Result<u64> {
+        self.suffixed(&[("K", 1 << 10), ("M", 1 << 20), ("G", 1 << 30)])
     }
 
     /// An identifier, which may be negative.

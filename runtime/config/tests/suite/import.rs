@@ -1,11 +1,11 @@
-//! ARINC 653 XML in both schemas becomes a configuration that passes `check`.
+//! ARINC 653 XML in the classic and the 2015 schema becomes a configuration that passes `check`.
 
 use wasm653_internal_config::import::{Imported, import_xml};
 
 use crate::configuration::{assert_shows, read};
 use crate::marked::{assert_refused, edited, mistakes};
 
-const CLASSIC: &str = r#"<?xml version="1.0" encoding="UTF-8"?>
+pub const CLASSIC: &str = r#"<?xml version="1.0" encoding="UTF-8"?>
 <ARINC_653_Module ModuleName="rig">
   <Partition PartitionIdentifier="7" PartitionName="nav" Criticality="LEVEL_B">
     <Sampling_Port Name="fix" Direction="SOURCE" MaxMessageSize="0x20"/>
@@ -71,7 +71,7 @@ const MODERN: &str = r#"<a:MODULE xmlns:a="urn:example" Name="bay">
 </a:MODULE>
 "#;
 
-fn import(xml: impl AsRef<[u8]>) -> anyhow::Result<Imported> {
+pub fn import(xml: impl AsRef<[u8]>) -> anyhow::Result<Imported> {
     let file = tempfile::NamedTempFile::new()?;
     std::fs::write(&file, xml)?;
     import_xml(file.path())
@@ -79,7 +79,7 @@ fn import(xml: impl AsRef<[u8]>) -> anyhow::Result<Imported> {
 
 /// Checks what the TOML holds, and that each note is also in a comment.
 #[track_caller]
-fn assert_imports(xml: &str, parts: &[&str], notes: &[&str]) -> String {
+pub fn assert_imports(xml: &str, parts: &[&str], notes: &[&str]) -> String {
     let Imported { toml, notes: given } = import(xml).unwrap();
     for part in parts {
         assert!(toml.contains(part), "{part:?} is not in:\n{toml}");
@@ -129,6 +129,77 @@ fn the_2015_schema_gets_a_major_frame_and_its_health_tables() {
         &toml,
         &["5ms 10ms fuelPump periodic start", "fuelPump 3 4MiB", "(none) -> fuelPump.level"],
     );
+}
+
+#[test]
+fn the_2015_schema_may_state_its_frame_its_schedule_and_who_sets_it() {
+    let stated = "<a:Schedules MajorFrameDuration='150000000' ScheduleIdentifier='4'>";
+    let xml = edited(MODERN, "<a:Schedules>", stated);
+    let xml = edited(&xml, "Identifier=\"3\"", "Identifier='3' SetModuleSchedule='true'");
+    let xml = edited(&xml, "Duration=\"10000000 \"", "");
+    let imported = import(xml).unwrap();
+    assert!(imported.notes.iter().all(|it| !it.contains("frame")), "{:#?}", imported.notes);
+    assert_shows(&imported.toml, &["(id 4, initial): major frame 150ms", "may set the schedule"]);
+}
+
+/// `CLASSIC` with a state for each description and list of levels. In state `n`, the errors 1, 2
+/// and so on have those levels, and `nav` answers error 1 with the `n`th action.
+fn with_states(states: &[(&str, &[&str])]) -> String {
+    let (mut system, mut own) = (String::new(), String::new());
+    for (id, ((description, levels), action)) in
+        states.iter().zip(["IGNORE", "COLD_START", "WARM_START"]).enumerate()
+    {
+        system += &format!("<System_State_Entry SystemState='{id}' Description='{description}'>");
+        for ((level, code), error) in
+            levels.iter().zip(["NUMERIC_ERROR", "STACK_OVERFLOW"]).zip(1..)
+        {
+            system += &format!(
+                "<Error_ID_Level ErrorIdentifier='{error}' ErrorLevel='{level}' ErrorCode='{code}'/>"
+            );
+        }
+        system += "</System_State_Entry>";
+        own += &format!(
+            "<System_State_Entry SystemState='{id}'>\
+             <Error_ID_Action ErrorIdentifier='1' Action='{action}'/></System_State_Entry>"
+        );
+    }
+    let tables = format!(
+        "<System_HM_Table>{system}</System_HM_Table>\
+         <Partition_HM_Table PartitionName='nav'>{own}</Partition_HM_Table>"
+    );
+    edited(CLASSIC, "<Partition_HM_Table/>", &tables)
+}
+
+#[test]
+fn the_state_with_process_errors_is_chosen_whatever_its_description() {
+    let xml =
+        with_states(&[("process execution", &["MODULE"]), ("init", &["PROCESS", "PARTITION"])]);
+    let toml = assert_imports(
+        &xml,
+        &[
+            "numeric_error = \"cold_start\"\nstack_overflow = { level = \"partition\", action = \"idle\" }",
+        ],
+        &["state 0 (process execution) is left out", "gives STACK_OVERFLOW an action"],
+    );
+    assert!(!toml.contains("is chosen"), "{toml}");
+}
+
+#[test]
+fn an_ambiguous_choice_of_state_is_said() {
+    for (states, action, note) in [
+        (
+            [("a", &["PROCESS", "MODULE"][..]), ("b", &["PROCESS", "PROCESS"]), ("c", &["MODULE"])],
+            "numeric_error = \"cold_start\"",
+            "states 0 and 1 have errors at PROCESS level, so state 1 (b) is chosen",
+        ),
+        (
+            [("running", &["MODULE"]), ("b", &["PARTITION"]), ("c", &["PARTITION"])],
+            "action = \"cold_start\"",
+            "no state has errors at PROCESS level, so state 1 (b) is chosen",
+        ),
+    ] {
+        assert_imports(&with_states(&states), &[action], &[note]);
+    }
 }
 
 #[test]

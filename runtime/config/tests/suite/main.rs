@@ -3,5 +3,6 @@
 mod configuration;
 mod configuration_mistakes;
 mod import;
+mod import_includes;
 mod marked;
 mod shortfall;
