@@ -1,29 +1,54 @@
-//! The clock and the timers, wired to the interrupt controller.
+//! The board: one clock, and for each core two timers that are wired to its interrupt controller.
+//!
+//! The kernel learns that time has passed only through these interrupts. The clock never passes the
+//! alarm of any core's periodic timer, so no window can be overrun.
 
-use crate::{
-    Duration, HighPrecisionTimer, Instant, Interrupt, InterruptController, RealTimeClock, Timer,
-};
+use crate::clock::{HighPrecisionTimer, RealTimeClock, Timer};
+use crate::interrupt::InterruptController;
+use crate::{CoreIndex, CoreSet, Duration, Instant, Interrupt, Ticks};
+
+/// The devices of one core.
+#[derive(Debug, Clone)]
+struct Core {
+    /// Ends windows.
+    timer: Timer,
+    /// Ends waits and deadlines.
+    high_precision_timer: HighPrecisionTimer,
+    interrupts: InterruptController,
+}
+
+impl Core {
+    #[inline]
+    fn next_alarm(&self) -> Instant {
+        self.timer.alarm().min(self.high_precision_timer.alarm())
+    }
+}
 
 /// The devices that tell the kernel that time has passed.
-#[derive(Debug)]
+#[derive(Debug, Clone)]
 pub struct Board {
     clock: RealTimeClock,
-    /// Ends windows.
-    pub timer: Timer,
-    /// Ends waits and deadlines.
-    pub high_precision_timer: HighPrecisionTimer,
-    /// Where the timers and the outside world raise their interrupts.
-    pub interrupts: InterruptController,
+    cores: Box<[Core]>,
+    /// The earliest alarm of a periodic timer. This and the next are kept because every service
+    /// call asks for them.
+    next_tick: Instant,
+    /// The earliest alarm of any timer.
+    next_alarm: Instant,
 }
 
 impl Board {
-    /// A board at the module's start, whose timer has the period `tick`.
-    pub fn new(tick: Duration) -> Self {
-        Self {
-            clock: RealTimeClock::default(),
+    /// A board at the module's start, whose periodic timers have the period `tick`.
+    pub fn new(tick: Duration, cores: usize) -> Self {
+        let core = Core {
             timer: Timer::new(tick),
             high_precision_timer: HighPrecisionTimer::default(),
             interrupts: InterruptController::default(),
+        };
+        Self {
+            clock: RealTimeClock::default(),
+            cores: vec![core; cores].into(),
+            next_tick: Instant::ZERO,
+            next_alarm: Instant::ZERO,
         }
     }
 
@@ -33,26 +58,145 @@ impl Board {
         self.clock.now()
     }
 
-    /// When either timer rings next.
+    /// When any timer of any core rings next.
     #[inline]
     pub fn next_alarm(&self) -> Instant {
-        self.timer.alarm().min(self.high_precision_timer.alarm())
+        self.next_alarm
     }
 
-    /// Lets time pass up to `time`, but not past the timer's alarm: no window may be overrun.
+    /// When either timer of this core rings next.
+    #[inline]
+    pub fn next_alarm_of(&self, core: CoreIndex) -> Instant {
+        self.cores[core.0].next_alarm()
+    }
+
+    /// When the periodic timer of this core rings next.
+    #[inline]
+    pub fn next_tick_of(&self, core: CoreIndex) -> Instant {
+        self.cores[core.0].timer.alarm()
+    }
+
+    /// Lets time pass up to `time`, but not past the alarm of a periodic timer.
     #[inline]
     pub fn advance_to(&mut self, time: Instant) {
-        self.clock.advance_to(time.min(self.timer.alarm()));
+        self.clock.advance_to(time.min(self.next_tick));
+    }
+
+    /// Has a core's periodic timer ring so many ticks after its last ring.
+    #[inline]
+    pub fn set_timer(&mut self, core: CoreIndex, ticks: Ticks) {
+        self.cores[core.0].timer.ring_after(ticks);
+        self.find_next_alarms();
+    }
+
+    /// Has a core's high-precision timer ring at `alarm`, in place of any earlier setting.
+    #[inline]
+    pub fn set_high_precision_timer(&mut self, core: CoreIndex, alarm: Instant) {
+        let timer = &mut self.cores[core.0].high_precision_timer;
+        if timer.alarm() != alarm {
+            timer.set(alarm);
+            self.find_next_alarms();
+        }
+    }
+
+    #[inline]
+    fn find_next_alarms(&mut self) {
+        (self.next_tick, self.next_alarm) = (Instant::NEVER, Instant::NEVER);
+        for core in &self.cores {
+            self.next_tick = self.next_tick.min(core.timer.alarm());
+            self.next_alarm = self.next_alarm.min(core.next_alarm());
+        }
     }
 
     /// Lets each timer whose alarm has come raise its line.
     #[inline]
     pub fn sample_timers(&mut self) {
-        if self.timer.rings(self.now()) {
-            self.interrupts.request(Interrupt::Timer);
+        let now = self.now();
+        for core in &mut self.cores {
+            if core.timer.rings(now) {
+                core.interrupts.request(Interrupt::Timer);
+            }
+            if core.high_precision_timer.rings(now) {
+                core.interrupts.request(Interrupt::HighPrecisionTimer);
+            }
         }
-        if self.high_precision_timer.rings(self.now()) {
-            self.interrupts.request(Interrupt::HighPrecisionTimer);
+        self.find_next_alarms();
+    }
+
+    /// Raises a line of one core.
+    #[inline]
+    pub fn request(&mut self, core: CoreIndex, line: Interrupt) {
+        self.cores[core.0].interrupts.request(line);
+    }
+
+    /// Holds back the requests of a line on every core from now on.
+    pub fn mask(&mut self, line: Interrupt) {
+        self.cores.iter_mut().for_each(|core| core.interrupts.mask(line));
+    }
+
+    /// Takes the most urgent request of any core, together with all the cores that have it. They
+    /// serve it as one, so that what happens at an instant does not depend on the cores' numbers.
+    #[inline]
+    pub fn acknowledge(&mut self) -> Option<(Interrupt, CoreSet)> {
+        let line = self.cores.iter().filter_map(|core| core.interrupts.pending()).min()?;
+        let mut cores = CoreSet::EMPTY;
+        for (index, core) in self.cores.iter_mut().enumerate() {
+            if core.interrupts.pending() == Some(line) {
+                core.interrupts.acknowledge(line);
+                cores |= CoreSet::of(CoreIndex(index));
+            }
         }
+        Some((line, cores))
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::Interrupt::*;
+    use super::*;
+
+    const CORES: [CoreIndex; 2] = [CoreIndex(0), CoreIndex(1)];
+
+    fn board() -> Board {
+        Board::new(Duration::from_nanos(10), 2)
+    }
+
+    fn served(board: &mut Board) -> Vec<(Interrupt, Vec<usize>)> {
+        let numbers = |(line, cores): (_, CoreSet)| (line, cores.map(|core| core.0).collect());
+        std::iter::from_fn(|| board.acknowledge()).map(numbers).collect()
+    }
+
+    #[test]
+    fn requests_are_served_by_priority_whatever_their_core() {
+        let mut board = board();
+        for (core, line) in [(0, Arrival), (0, Timer), (1, PowerFail), (1, Timer)] {
+            board.request(CORES[core], line);
+        }
+        let expected = [(PowerFail, vec![1]), (Timer, vec![0, 1]), (Arrival, vec![0])];
+        assert_eq!(served(&mut board), expected);
+    }
+
+    #[test]
+    fn a_masked_request_is_not_served() {
+        let mut board = board();
+        board.mask(Timer);
+        board.request(CORES[1], Timer);
+        board.request(CORES[1], Arrival);
+        assert_eq!(served(&mut board), [(Arrival, vec![1])]);
+    }
+
+    #[test]
+    fn each_core_has_its_own_timers_and_the_clock_stops_for_the_first_tick() {
+        let mut board = board();
+        board.sample_timers();
+        assert_eq!(served(&mut board), [(Timer, vec![0, 1])]);
+        board.set_timer(CORES[0], Ticks(5));
+        board.set_timer(CORES[1], Ticks(3));
+        board.set_high_precision_timer(CORES[0], Instant::from_nanos(7));
+        assert_eq!(board.next_alarm(), Instant::from_nanos(7));
+        board.advance_to(Instant::from_nanos(45));
+        assert_eq!(board.now(), Instant::from_nanos(30));
+        board.sample_timers();
+        assert_eq!(served(&mut board), [(Timer, vec![1]), (HighPrecisionTimer, vec![0])]);
     }
 }

@@ -1,16 +1,23 @@
-//! The real-time clock, the two timers and the system clock.
+//! The real-time clock, and the two kinds of timer.
 //!
 //! No timer steps tick by tick. Each says when it will next ring, and time jumps there.
 
 use crate::{Duration, Instant};
 
-/// A number of periods of the [`Timer`].
+/// A number of periods of the periodic timer.
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
 pub struct Ticks(pub u64);
 
+impl Ticks {
+    /// The whole periods of length `tick` in `duration`.
+    pub fn within(duration: Duration, tick: Duration) -> Self {
+        Self(duration.as_nanos() / tick.as_nanos())
+    }
+}
+
 /// Counts module time, and never runs backwards.
-#[derive(Debug, Default)]
-pub struct RealTimeClock {
+#[derive(Debug, Clone, Default)]
+pub(crate) struct RealTimeClock {
     value: Instant,
 }
 
@@ -29,8 +36,8 @@ impl RealTimeClock {
 }
 
 /// The periodic timer. It rings on a tick, after as many ticks as it was told to let pass.
-#[derive(Debug)]
-pub struct Timer {
+#[derive(Debug, Clone)]
+pub(crate) struct Timer {
     period: Duration,
     last_ring: Instant,
     alarm: Instant,
@@ -57,7 +64,7 @@ impl Timer {
 
     /// Whether it rings at `now`. It is then silent until it is set again.
     #[inline]
-    pub(crate) fn rings(&mut self, now: Instant) -> bool {
+    pub fn rings(&mut self, now: Instant) -> bool {
         let rings = self.alarm <= now;
         if rings {
             self.last_ring = std::mem::replace(&mut self.alarm, Instant::NEVER);
@@ -67,8 +74,8 @@ impl Timer {
 }
 
 /// The one-shot timer. It rings at any nanosecond.
-#[derive(Debug)]
-pub struct HighPrecisionTimer {
+#[derive(Debug, Clone)]
+pub(crate) struct HighPrecisionTimer {
     alarm: Instant,
 }
 
@@ -93,43 +100,12 @@ impl HighPrecisionTimer {
 
     /// Whether it rings at `now`. It is then silent until it is set again.
     #[inline]
-    pub(crate) fn rings(&mut self, now: Instant) -> bool {
+    pub fn rings(&mut self, now: Instant) -> bool {
         let rings = self.alarm <= now;
         if rings {
             self.alarm = Instant::NEVER;
         }
         rings
-    }
-}
-
-/// The kernel's count of timer ticks, from which it knows the nominal time of each window.
-#[derive(Debug)]
-pub struct SystemClock {
-    tick_interval: Duration,
-    tick_counter: Ticks,
-}
-
-impl SystemClock {
-    /// A clock at tick 0.
-    pub fn new(tick_interval: Duration) -> Self {
-        Self { tick_interval, tick_counter: Ticks(0) }
-    }
-
-    /// The whole ticks in `duration`.
-    pub fn ticks_in(&self, duration: Duration) -> Ticks {
-        Ticks(duration.as_nanos() / self.tick_interval.as_nanos())
-    }
-
-    /// Counts the ticks that the timer let pass.
-    #[inline]
-    pub fn update(&mut self, ticks: Ticks) {
-        self.tick_counter.0 += ticks.0;
-    }
-
-    /// The time of the last tick that was counted.
-    #[inline]
-    pub fn time(&self) -> Instant {
-        Instant::from_nanos(self.tick_counter.0.saturating_mul(self.tick_interval.as_nanos()))
     }
 }
 

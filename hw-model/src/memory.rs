@@ -1,7 +1,8 @@
-//! Physical memory: its blocks, the allocation of their pages, and page tables.
+//! Physical memory: a block for each partition, and the count of the pages that are in use there.
 //!
-//! This is the account of who owns what. The bytes themselves are a wasm memory, which may only
-//! be as large as its page table.
+//! The bytes themselves are wasm memories, and wasm's bounds checks keep each guest inside its own.
+//! So there are no page tables here. What is left to do is the account: a wasm memory may grow only
+//! by pages that its partition's block has free.
 
 /// Bytes in a page: those of a wasm page.
 pub const PAGE_SIZE: u64 = 65_536;
@@ -25,11 +26,6 @@ impl Block {
         let start = u64::from(self.start.0) * PAGE_SIZE;
         start..start + u64::from(self.pages) * PAGE_SIZE
     }
-
-    /// Whether `page` is one of its pages.
-    pub fn contains(self, page: Page) -> bool {
-        (self.start.0..self.start.0 + self.pages).contains(&page.0)
-    }
 }
 
 /// The module's memory. The blocks that it hands out are disjoint.
@@ -47,41 +43,35 @@ impl PhysicalMemory {
     }
 }
 
-/// Maps the pages of an address space, from 0 and without holes, to physical pages.
-#[derive(Debug, Default)]
-pub struct PageTable {
-    entries: Vec<Page>,
+/// The pages that one wasm memory, or the kernel's storage, has been given out of an [`Area`].
+#[derive(Debug, Clone, Default)]
+pub struct Allocation {
+    pages: u32,
 }
 
-impl PageTable {
-    /// The physical page of each virtual page.
-    pub fn entries(&self) -> &[Page] {
-        &self.entries
-    }
-
-    /// How many pages are mapped.
+impl Allocation {
+    /// How many pages it has.
     pub fn pages(&self) -> u32 {
-        self.entries.len() as u32
+        self.pages
     }
 
-    /// How many bytes are mapped.
+    /// How many bytes it has.
     pub fn bytes(&self) -> u64 {
-        u64::from(self.pages()) * PAGE_SIZE
+        u64::from(self.pages) * PAGE_SIZE
     }
 }
 
-/// A block whose pages are each either free or in one page table.
-#[derive(Debug)]
+/// A block whose pages are each either free or in one [`Allocation`].
+#[derive(Debug, Clone)]
 pub struct Area {
     block: Block,
-    free: Vec<Page>,
+    free: u32,
 }
 
 impl Area {
     /// An area with every page free.
     pub fn new(block: Block) -> Self {
-        let free = (0..block.pages).rev().map(|page| Page(block.start.0 + page)).collect();
-        Self { block, free }
+        Self { block, free: block.pages }
     }
 
     /// The block that it manages.
@@ -91,22 +81,23 @@ impl Area {
 
     /// How many pages are free.
     pub fn free_pages(&self) -> u32 {
-        self.free.len() as u32
+        self.free
     }
 
-    /// Allocates `pages` pages and maps them at the end of `table`: all of them, or none.
+    /// Adds `pages` pages to an allocation: all of them, or none.
     #[must_use]
-    pub fn allocate(&mut self, pages: u64, table: &mut PageTable) -> bool {
-        let Some(left) = (self.free.len() as u64).checked_sub(pages) else {
+    pub fn allocate(&mut self, pages: u64, allocation: &mut Allocation) -> bool {
+        let Some(pages) = u32::try_from(pages).ok().filter(|&pages| pages <= self.free) else {
             return false;
         };
-        table.entries.extend(self.free.drain(left as usize..).rev());
+        self.free -= pages;
+        allocation.pages += pages;
         true
     }
 
-    /// Frees every page of `table`.
-    pub fn deallocate(&mut self, table: &mut PageTable) {
-        self.free.extend(table.entries.drain(..).rev());
+    /// Frees every page of an allocation.
+    pub fn deallocate(&mut self, allocation: &mut Allocation) {
+        self.free += std::mem::take(&mut allocation.pages);
     }
 }
 
@@ -124,12 +115,11 @@ mod tests {
     #[test]
     fn an_area_gives_all_the_pages_asked_for_or_none() {
         let mut area = Area::new(Block { start: Page(4), pages: 3 });
-        let (mut first, mut second) = (PageTable::default(), PageTable::default());
+        let (mut first, mut second) = (Allocation::default(), Allocation::default());
         assert!(area.allocate(2, &mut first));
         assert!(!area.allocate(2, &mut second));
         assert!(area.allocate(1, &mut second));
-        assert_eq!(first.entries(), [Page(4), Page(5)]);
-        assert_eq!(second.entries(), [Page(6)]);
+        assert_eq!((first.pages(), second.pages()), (2, 1));
         area.deallocate(&mut first);
         assert_eq!((area.free_pages(), first.pages()), (2, 0));
     }

@@ -2,7 +2,7 @@
 //!
 //! The kernel trusts these values. Whoever builds them checks the conditions in their docs.
 
-use crate::{Action, Duration, ErrorCode, ErrorLevel, Name, ScheduleId};
+use crate::{Action, CoreIndex, Duration, ErrorCode, ErrorLevel, MAX_CORES, Name, ScheduleId};
 
 /// The longest message that any port, buffer or blackboard can be given room for.
 pub const MAX_MESSAGE_SIZE: u32 = 1 << 20;
@@ -23,6 +23,8 @@ pub struct ChannelIndex(pub usize);
 pub struct Module {
     /// The period of the timer, above 0. Every time in a schedule is a multiple of it.
     pub tick: Duration,
+    /// How many cores it has: 1 to [`MAX_CORES`].
+    pub cores: usize,
     /// At least one.
     pub partitions: Vec<Partition>,
     /// At least one. The first is the initial schedule.
@@ -56,6 +58,8 @@ pub struct Partition {
     pub identifier: i32,
     /// Its memory budget in pages of [`PAGE_SIZE`](crate::PAGE_SIZE) bytes: at most 1 GiB.
     pub pages: u32,
+    /// How many cores it has in each of its windows: from 1 to those of the module.
+    pub cores: usize,
     /// How its errors are dealt with.
     pub health: HealthTable,
     /// How many objects it may create.
@@ -176,14 +180,14 @@ pub struct Schedule {
     pub name: Name,
     /// Above 0.
     pub major_frame: Duration,
-    /// In order of offset, disjoint, and inside the frame. Each partition that has any has a
-    /// periodic start among them.
+    /// In order of offset, and inside the frame. Those of one core are disjoint, and so are those of
+    /// one partition. Each partition that has any has a periodic start among them.
     pub windows: Vec<Window>,
     /// One for each partition of the module, whether it has windows here or not.
     pub partitions: Vec<Allotment>,
 }
 
-/// A time in which one partition has the processor.
+/// A time in which one partition has some of the cores.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub struct Window {
     /// Whose it is.
@@ -194,6 +198,39 @@ pub struct Window {
     pub duration: Duration,
     /// Whether periodic processes may have their first release at its start.
     pub periodic_start: bool,
+    /// One for each of the partition's cores, and all different.
+    pub cores: CoreList,
+}
+
+/// The module's cores that stand for a partition's logical cores 0, 1 and so on.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub struct CoreList {
+    cores: [u8; MAX_CORES],
+    count: u8,
+}
+
+impl CoreList {
+    /// The first `count` cores of the module, in their order.
+    pub fn first(count: usize) -> Self {
+        (0..count).map(CoreIndex).collect()
+    }
+
+    /// The core for each logical one.
+    pub fn iter(self) -> impl ExactSizeIterator<Item = CoreIndex> {
+        self.cores.into_iter().take(self.count.into()).map(|core| CoreIndex(core.into()))
+    }
+}
+
+/// Takes at most [`MAX_CORES`] cores.
+impl FromIterator<CoreIndex> for CoreList {
+    fn from_iter<I: IntoIterator<Item = CoreIndex>>(cores: I) -> Self {
+        let mut list = Self { cores: [0; MAX_CORES], count: 0 };
+        for (place, core) in list.cores.iter_mut().zip(cores) {
+            *place = core.0 as u8;
+            list.count += 1;
+        }
+        list
+    }
 }
 
 /// What a schedule says of one partition.

@@ -1,31 +1,36 @@
 //! The health monitor: where an error goes, and what the actions do.
+//!
+//! An error of a process goes to its partition's error handler if it can, and otherwise to the
+//! partition's health table, which names an action. Every error is recorded, and none is lost.
 
 use wasm653_internal_hw_model::Interrupt;
 
 use crate::config::PartitionIndex;
 use crate::partition::{Life, PendingError};
 use crate::{
-    Action, Duration, ErrorCode, ErrorLevel, Grace, Happening, Kernel, Name, OperatingMode,
-    Overdue, ProcessId, Running, Slot, StartCondition,
+    Action, Duration, ErrorCode, ErrorLevel, Fault, Happening, Instant, Kernel, Name,
+    OperatingMode, Running, Slot, StartCondition,
 };
 
-/// An error in a partition, as opposed to a return code for a caller.
-#[derive(Debug, Clone, PartialEq, Eq)]
-pub struct Fault {
-    /// What the health table is asked about.
-    pub error: ErrorCode,
-    /// What happened, in words. The error handler gets its first 128 bytes.
-    pub cause: Vec<u8>,
-    /// FAILED_ADDRESS: the offset of the instruction in the image, or 0.
-    pub address: u32,
+/// A deadline that has passed, and that the kernel is about to report as missed.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub struct Overdue {
+    /// The partition of the process that is late.
+    pub partition: PartitionIndex,
+    /// The process's place there.
+    pub slot: Slot,
+    /// The process's own deadline, whatever grace it has been granted since.
+    pub deadline: Instant,
+    /// The last moment at which the process owed no work: it was started, called REPLENISH, or
+    /// began to wait for a release that lay in the future.
+    pub caught_up_at: Instant,
+    /// How much window time its partition has had since the deadline, halted or not.
+    pub window_time_since_deadline: Duration,
 }
 
-impl Fault {
-    /// A fault that no instruction is to blame for.
-    pub fn new(error: ErrorCode, cause: impl Into<Vec<u8>>) -> Self {
-        Self { error, cause: cause.into(), address: 0 }
-    }
-}
+/// Decides on an overdue process at the given time. `None` means that its deadline is missed. A
+/// later time means that the kernel asks again then, unless the job has ended.
+pub type Grace<'a> = dyn FnMut(Overdue, Instant) -> Option<Instant> + 'a;
 
 impl Kernel {
     /// The running process has caused an error that it cannot run past.
@@ -46,14 +51,13 @@ impl Kernel {
         error: ErrorCode,
     ) -> bool {
         let state = &self.partitions[partition.0];
-        let slot =
-            process.map(|name| state.slots().find(|&slot| state[slot].attributes.name == name));
+        let slot = process.map(|name| state.slots().find(|&slot| state[slot].name() == name));
         let fault = Fault::new(error, "injected");
         match slot {
             Some(None) => return false,
             _ if self.shut_down || state.mode == OperatingMode::Idle => {}
             Some(Some(slot))
-                if state[slot].life == Life::Started
+                if state[slot].life() == Life::Started
                     && !matches!(
                         error,
                         ErrorCode::DeadlineMissed | ErrorCode::ApplicationError
@@ -61,7 +65,7 @@ impl Kernel {
             {
                 self.raise_fatal(partition, slot, fault);
             }
-            _ => self.raise(partition, slot.flatten(), fault, Vec::new()),
+            _ => _ = self.raise(partition, slot.flatten(), fault, Vec::new()),
         }
         self.dispatch();
         true
@@ -77,13 +81,6 @@ impl Kernel {
         self.interrupt(Interrupt::PowerFail);
     }
 
-    /// Raises a line from outside, and serves it. A timer that is due at this very instant is held
-    /// back, so that the outside event falls before a window that begins now.
-    pub(crate) fn interrupt(&mut self, line: Interrupt) {
-        self.board.interrupts.request(line);
-        self.serve_requests(&mut |_, _| None);
-    }
-
     /// A FAULTED process was resumed and is now chosen. A wasm trap cannot be run past, so it
     /// fails as a retried instruction would.
     #[cold]
@@ -96,7 +93,7 @@ impl Kernel {
         self.scheduler(partition).make_faulted(slot, fault.error);
         self.raise(partition, Some(slot), fault, Vec::new());
         // Nothing can stop or start a faulted handler, so the kernel ends its activation.
-        if self.partitions[partition.0][Slot::HANDLER].life == Life::Faulted {
+        if self.partitions[partition.0][Slot::HANDLER].life() == Life::Faulted {
             self.end_handler(partition);
         }
     }
@@ -111,12 +108,12 @@ impl Kernel {
     ) {
         let now = self.now();
         let state = &mut self.partitions[partition.0];
-        let deadline = state[slot].deadline.unwrap_or(now);
+        let deadline = state[slot].deadline().unwrap_or(now);
         let overdue = Overdue {
             partition,
             slot,
             deadline,
-            caught_up_at: state[slot].caught_up_at,
+            caught_up_at: state[slot].caught_up_at(),
             window_time_since_deadline: state.window_time_since_deadline(slot, now),
         };
         match grace(overdue, now) {
@@ -128,27 +125,23 @@ impl Kernel {
     fn miss_deadline(&mut self, partition: PartitionIndex, slot: Slot) {
         let now = self.now();
         let state = &mut self.partitions[partition.0];
-        if state.is_excused(slot) {
-            state.excused_misses += 1;
-            return;
-        }
         state.figures_of(slot).deadline_misses += 1;
         let process = &state[slot];
-        let deadline = process.deadline.unwrap_or(now);
-        let cause = format!("released at {}, and not done by {deadline}", process.release_point);
-        let time_spent = state.time_spent(slot, process.release_point..deadline, now);
+        let deadline = process.deadline().unwrap_or(now);
+        let cause = format!("released at {}, and not done by {deadline}", process.release_point());
+        let time_spent = state.time_spent(slot, process.release_point()..deadline, now);
         self.raise(partition, Some(slot), Fault::new(ErrorCode::DeadlineMissed, cause), time_spent);
     }
 
     /// Routes an error: to the error handler if the table and the partition's state allow, and
-    /// otherwise to the table's action.
+    /// otherwise to the table's action. Says whether it went to the handler.
     pub(crate) fn raise(
         &mut self,
         partition: PartitionIndex,
         culprit: Option<Slot>,
         fault: Fault,
         time_spent: Vec<(String, Duration)>,
-    ) {
+    ) -> bool {
         let mut scheduler = self.scheduler(partition);
         let response = scheduler.config.health[fault.error];
         let for_handler = response.level == ErrorLevel::Process
@@ -161,9 +154,10 @@ impl Kernel {
         scheduler
             .record(culprit, Happening::Health { error: fault.error, cause, action, time_spent });
         match action {
-            Some(action) => self.act(partition, action, StartCondition::HmPartitionRestart),
+            Some(action) => self.act(partition, action),
             None => scheduler.hand_to_handler(PendingError { culprit, fault }),
         }
+        for_handler
     }
 
     /// The error handler has stopped. It runs again for what is pending, unless it read nothing:
@@ -183,29 +177,24 @@ impl Kernel {
                 time_spent: Vec::new(),
             };
             scheduler.record(culprit, what);
-            self.act(partition, action, StartCondition::HmPartitionRestart);
+            self.act(partition, action);
         }
-        self.scheduler(partition).activate_handler_if_due();
+        let mut scheduler = self.scheduler(partition);
+        scheduler.activate_handler_if_due();
+        scheduler.release_those_awaiting_handler();
     }
 
     pub(crate) fn raise_in_module(&mut self, error: ErrorCode, action: Action) {
         let cause = "the hardware raised its interrupt".to_owned();
         let what = Happening::Health { error, cause, action: Some(action), time_spent: Vec::new() };
-        self.journal.record(self.board.now(), None, None, what);
+        self.journal.record_in_module(self.board.now(), what);
         self.act_on_module(action);
     }
 
-    pub(crate) fn act(
-        &mut self,
-        partition: PartitionIndex,
-        action: Action,
-        condition: StartCondition,
-    ) {
-        match action {
-            Action::Idle => self.wipe(partition, OperatingMode::Idle, condition),
-            Action::ColdStart => self.wipe(partition, OperatingMode::ColdStart, condition),
-            Action::WarmStart => self.wipe(partition, OperatingMode::WarmStart, condition),
-            Action::Ignore | Action::Shutdown | Action::Reset => self.act_on_module(action),
+    fn act(&mut self, partition: PartitionIndex, action: Action) {
+        match action.mode() {
+            Some(mode) => self.wipe(partition, mode, StartCondition::HmPartitionRestart),
+            None => self.act_on_module(action),
         }
     }
 
@@ -215,14 +204,15 @@ impl Kernel {
             Action::Shutdown => OperatingMode::Idle,
             _ => return,
         };
-        for partition in (0..self.partitions.len()).map(PartitionIndex) {
-            self.wipe(partition, mode, StartCondition::HmModuleRestart);
-        }
-        if action == Action::Shutdown {
+        let all: Vec<_> = self.partition_indices().map(|partition| (partition, mode)).collect();
+        self.wipe_together(&all, StartCondition::HmModuleRestart);
+        if action == Action::Reset {
+            self.empty_channels();
+        } else {
             self.shut_down = true;
-            for line in Interrupt::BY_PRIORITY {
-                self.board.interrupts.set_masked(line, true);
-            }
+            // The cores must still be told that their processes are gone.
+            let lines = Interrupt::BY_PRIORITY.into_iter();
+            lines.filter(|&it| it != Interrupt::Reschedule).for_each(|it| self.board.mask(it));
         }
     }
 
@@ -234,16 +224,23 @@ impl Kernel {
         mode: OperatingMode,
         condition: StartCondition,
     ) {
-        let channels = self.close_ports(partition);
-        self.scheduler(partition).wipe(mode, condition);
-        for channel in channels {
-            self.serve_port_waiters(channel);
-        }
+        self.wipe_together(&[(partition, mode)], condition);
     }
-}
 
-impl PendingError {
-    pub(crate) fn failed_process(&self) -> ProcessId {
-        self.culprit.map_or(ProcessId::NULL, Slot::id)
+    /// [Wipes](Self::wipe) several partitions at one instant. What they had yet to send goes first,
+    /// or it would move across into a queue that was just emptied, and so outlive both restarts.
+    pub(crate) fn wipe_together(
+        &mut self,
+        partitions: &[(PartitionIndex, OperatingMode)],
+        condition: StartCondition,
+    ) {
+        partitions.iter().for_each(|&(partition, _)| self.close_source_ports(partition));
+        for &(partition, mode) in partitions {
+            let channels = self.close_destination_ports(partition);
+            self.scheduler(partition).wipe(mode, condition);
+            for channel in channels {
+                self.serve_port_waiters(channel);
+            }
+        }
     }
 }

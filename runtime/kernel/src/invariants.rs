@@ -1,9 +1,14 @@
-//! The invariants of the model, as a check that tests run after every step.
+//! What must hold of the kernel's state between any two steps, as a check that tests can run.
+//!
+//! These are the invariants of Wang and Zhang's paper, and those that several cores and the services
+//! add: each core runs its most urgent ready process, no wake-up is lost, and a mutex has one owner.
 
-use std::collections::HashSet;
+use wasm653_internal_hw_model::CoreSet;
 
+use crate::kernel::FIRST_CORE;
 use crate::partition::{Life, Lock, Object, Partition, Wait};
-use crate::{EventState, Kernel, OperatingMode, PortDirection, ProcessState, Slot};
+use crate::slot::LogicalCore;
+use crate::{CoreIndex, EventState, Kernel, OperatingMode, PortDirection, ProcessState, Slot};
 
 /// Gives up with the words of an invariant that does not hold.
 macro_rules! require {
@@ -19,67 +24,115 @@ type Checked = Result<(), &'static str>;
 impl Kernel {
     /// Gives the first invariant that does not hold.
     pub fn check_invariants(&self) -> Checked {
-        let mut mapped = HashSet::new();
+        self.cores().try_for_each(|core| self.check_core(core))?;
         for partition in &self.partitions {
-            let current = self.current == Some(partition.index);
+            let mut seats = CoreSet::EMPTY;
+            for core in self.cores() {
+                if self.cores[core.0].seat.is_some_and(|it| it.partition == partition.index) {
+                    seats |= CoreSet::of(core);
+                }
+            }
             require!(
-                current || partition.running.is_none(),
-                "a process runs only in its partition's window"
+                seats == partition.occupied && [0, partition.cores.len()].contains(&seats.count()),
+                "a partition has all its cores or none"
             );
-            partition.check_processes(current)?;
+            partition.logical_cores().try_for_each(|it| partition.check_choice(it, self.halted))?;
+            partition.check_processes()?;
             partition.check_time_counters()?;
             partition.check_objects(self)?;
-            partition.check_memory(&mut mapped)?;
+            partition.check_owners()?;
+            partition.check_memory()?;
         }
+        let blocks = self.partitions.iter().map(|it| it.memory.area.block().addresses());
+        require!(blocks.flat_map(|it| [it.start, it.end]).is_sorted(), "blocks are disjoint");
+        Ok(())
+    }
+
+    fn check_core(&self, index: CoreIndex) -> Checked {
+        let (core, alarm) = (&self.cores[index.0], self.board.next_alarm_of(index));
+        let chosen = core.seat.and_then(|seat| {
+            let partition = &self.partitions[seat.partition.0];
+            let slot = partition.cores[seat.logical.index()].running?;
+            Some((seat.partition, slot, partition[slot].activation()))
+        });
+        require!(
+            core.running.map(|it| (it.partition, it.slot, it.activation)) == chosen,
+            "a core runs what the partition in its window has chosen"
+        );
+        let due = core.seat.map(|seat| self.partitions[seat.partition.0].next_alarm());
+        let mut due = due.into_iter().chain((index == FIRST_CORE).then_some(self.next_delivery));
+        require!(
+            self.shut_down || due.all(|time| alarm <= time),
+            "a timer is set for whatever is due next"
+        );
         Ok(())
     }
 }
 
 impl Partition {
-    fn check_processes(&self, current: bool) -> Checked {
-        let running: Vec<Slot> =
-            self.slots().filter(|&it| self[it].activity.state() == ProcessState::Running).collect();
+    /// This goes by the processes themselves, and not by the queues that the scheduler goes by.
+    fn check_choice(&self, core: LogicalCore, halted: bool) -> Checked {
+        let running = self.cores[core.index()].running;
+        let handler = &self[Slot::HANDLER];
+        let pauses = handler.is_runnable() && !self.handler.lets_others_run;
+        if !self.is_in_window() || halted || (pauses && handler.core() != core) {
+            require!(running.is_none(), "nothing runs outside a window, or while a core is paused");
+            return Ok(());
+        }
+        let urgency = |slot: Slot| {
+            let process = &self[slot];
+            (slot == Slot::HANDLER, process.lock() == Some(Lock::Preemption), process.priority())
+        };
+        let able = || self.slots().filter(|&it| self[it].is_runnable() && self[it].core() == core);
         require!(
-            running == Vec::from_iter(self.running),
-            "the one RUNNING process is the current one"
+            running.is_none_or(|it| able().any(|other| other == it))
+                && running.map(urgency) == able().map(urgency).max(),
+            "each core runs the handler, the owner of the lock or its most urgent ready process"
         );
-        let ready: Vec<_> = self.ready.iter().collect();
+        Ok(())
+    }
+
+    fn check_processes(&self) -> Checked {
+        let mut queued = Vec::new();
+        for core in self.logical_cores() {
+            let ready = self.cores[core.index()].ready.iter();
+            queued.extend(ready.map(|(slot, priority)| (slot, priority, core)));
+        }
+        queued.sort_by_key(|&(slot, ..)| slot);
+        let runnable = self.slots().filter(|&slot| self[slot].is_runnable());
+        require!(
+            runnable.map(|slot| (slot, self[slot].priority(), self[slot].core())).eq(queued),
+            "the ready queues hold the processes that can run"
+        );
         for slot in self.slots() {
             let process = &self[slot];
-            let places = ready.iter().filter(|&&it| it == (slot, process.priority)).count();
+            let is_running = self.core_of(slot).running == Some(slot);
             require!(
-                places == usize::from(process.is_runnable()),
-                "the ready queues hold the processes that can run"
-            );
-            require!(
-                process.activity == process.derive_activity(self.running == Some(slot)),
+                process.activity() == process.derive_activity(is_running),
                 "each state is up to date"
             );
             require!(
-                process.life == Life::Started || (process.wait.is_none() && !process.suspended),
+                process.life() == Life::Started
+                    || (process.wait().is_none() && !process.is_suspended()),
                 "only a started process waits"
             );
+            let is_normal = self.mode == OperatingMode::Normal;
             require!(
-                self.mode == OperatingMode::Normal || slot == Slot::MAIN || !process.is_runnable(),
+                is_normal || slot == Slot::MAIN || !process.is_runnable(),
                 "only main runs before NORMAL"
+            );
+            require!(
+                match process.wait() {
+                    Some(Wait::NormalMode) => !is_normal,
+                    Some(Wait::Handler) => self[Slot::HANDLER].is_runnable(),
+                    _ => true,
+                },
+                "no process waits for what has happened"
             );
         }
         require!(
-            ready.len() == self.processes.iter().filter(|it| it.is_runnable()).count(),
-            "no process is queued twice"
-        );
-        let first = ready.first().map(|&(slot, _)| slot);
-        let holder = self
-            .lock_holder
-            .filter(|&holder| self[holder].is_runnable() && first != Some(Slot::HANDLER));
-        require!(
-            !current || self.running == holder.or(first),
-            "the handler, the lock holder or the most urgent process runs"
-        );
-        let locked = self.lock_holder.is_some() || self.mode != OperatingMode::Normal;
-        require!(
-            locked == (self.lock_level > 0),
-            "the lock level is above 0 exactly while preemption is locked"
+            self.handler.pending.is_empty() || self[Slot::HANDLER].is_runnable(),
+            "the handler is active while an error is pending"
         );
         Ok(())
     }
@@ -95,15 +148,15 @@ impl Partition {
         for slot in self.slots() {
             let (process, timed) = (&self[slot], self.wake_ups.alarm_of(slot).is_some());
             require!(
-                !timed || process.activity.state() == ProcessState::Waiting,
+                !timed || process.state() == ProcessState::Waiting,
                 "only a waiting process has a time-out"
             );
             require!(
-                timed || !matches!(process.wait, Some(Wait::Time | Wait::ReleasePoint)),
+                timed || !matches!(process.wait(), Some(Wait::Time | Wait::ReleasePoint)),
                 "a wait for a time has a counter"
             );
             require!(
-                process.life != Life::Dormant || self.deadlines.alarm_of(slot).is_none(),
+                process.life() != Life::Dormant || self.deadlines.alarm_of(slot).is_none(),
                 "a dormant process has no deadline"
             );
         }
@@ -116,7 +169,7 @@ impl Partition {
             let mut queued: Vec<Slot> = waiters.iter(&self.waiting).collect();
             queued.sort();
             let waiting =
-                self.slots().filter(|&slot| self[slot].wait == Some(Wait::Object(object)));
+                self.slots().filter(|&slot| self[slot].wait() == Some(Wait::Object(object)));
             require!(
                 waiting.eq(queued.iter().copied()),
                 "an object's queue holds the processes that wait on it"
@@ -127,17 +180,24 @@ impl Partition {
                 "no waiter could be served"
             );
         }
-        for (index, mutex) in self.objects.mutexes.iter().enumerate() {
-            let owners = self
-                .slots()
-                .filter(|&it| self[it].held.is_some_and(|held| held.lock == Lock::Mutex(index)));
-            require!(owners.eq(mutex.owner), "a mutex and its one owner name each other");
+        Ok(())
+    }
+
+    fn check_owners(&self) -> Checked {
+        let lock = &self.objects.preemption_lock;
+        let mutexes = self.objects.mutexes.iter().enumerate();
+        let mutexes = mutexes.map(|(index, it)| (Lock::Mutex(index), it.owner, it.count));
+        for (lock, owner, count) in mutexes.chain([(Lock::Preemption, lock.owner, lock.count)]) {
+            let owners = self.slots().filter(|&it| self[it].lock() == Some(lock));
+            require!(owners.eq(owner), "a mutex and its one owner name each other");
             require!(
-                mutex.owner.is_some() == (mutex.count > 0),
+                owner.is_some() == (count > 0),
                 "a mutex has a count exactly while it has an owner"
             );
+        }
+        for mutex in self.objects.mutexes.iter() {
             require!(
-                mutex.owner.is_none_or(|it| self[it].priority == mutex.priority),
+                mutex.owner.is_none_or(|it| self[it].priority() == mutex.priority),
                 "an owner has the mutex's priority"
             );
         }
@@ -147,6 +207,9 @@ impl Partition {
     fn can_serve(&self, kernel: &Kernel, object: Object, waiter: Slot) -> bool {
         let objects = &self.objects;
         match object {
+            Object::PreemptionLock => {
+                objects.preemption_lock.owner.is_none_or(|it| self[it].life() != Life::Started)
+            }
             Object::QueuingPort(index) => {
                 let port = &objects.queuing_ports[index as usize];
                 let channel = &kernel.channels[port.channel.0];
@@ -158,7 +221,7 @@ impl Partition {
             }
             Object::Buffer(index) => {
                 let ring = &objects.buffers[index as usize].ring;
-                if self[waiter].parcel.is_empty() { !ring.is_empty() } else { !ring.is_full() }
+                if self[waiter].message().is_empty() { !ring.is_empty() } else { !ring.is_full() }
             }
             Object::Blackboard(index) => !objects.blackboards[index as usize].ring.is_empty(),
             Object::Semaphore(index) => objects.semaphores[index as usize].value > 0,
@@ -167,27 +230,22 @@ impl Partition {
         }
     }
 
-    fn check_memory(&self, mapped: &mut HashSet<wasm653_internal_hw_model::Page>) -> Checked {
-        let (memory, before) = (&self.memory, mapped.len());
-        let tables = [&memory.shared, &memory.storage]
-            .into_iter()
-            .chain(self.processes.iter().map(|it| &it.private_memory));
-        for &page in tables.flat_map(|table| table.entries()) {
-            require!(memory.area.block().contains(page), "a partition's pages lie in its block");
-            require!(mapped.insert(page), "no page is mapped twice");
-        }
-        let allocated = (mapped.len() - before) as u32;
+    fn check_memory(&self) -> Checked {
+        let memory = &self.memory;
+        let private = self.processes.iter().map(|it| it.private_memory());
+        let allocated: u32 =
+            private.chain([&memory.shared, &memory.storage]).map(|it| it.pages()).sum();
         require!(
             allocated + memory.area.free_pages() == memory.area.block().pages,
             "each page is allocated or free"
         );
         let mut stacks: Vec<_> =
-            self.processes.iter().filter_map(|it| it.start.stack.clone()).collect();
+            self.processes.iter().filter_map(|it| it.start().stack.clone()).collect();
         stacks.sort_by_key(|stack| stack.start);
         require!(stacks.windows(2).all(|pair| pair[0].end <= pair[1].start), "stacks are disjoint");
         require!(
             stacks.last().is_none_or(|it| u64::from(it.end) <= memory.shared.bytes()),
-            "stacks are mapped"
+            "stacks lie in the memory"
         );
         Ok(())
     }

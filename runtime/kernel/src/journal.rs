@@ -1,10 +1,14 @@
 //! What the kernel has to tell its user: records of what happened, and orders to carry out.
+//!
+//! The kernel calls nobody. It appends to these lists, and its user takes them after each step.
+//! Records are in the order of time, whatever core they come from.
 
 use std::ops::Range;
 
 use crate::config::{ChannelIndex, PartitionIndex};
 use crate::{
-    Action, Duration, ErrorCode, Instant, Name, OperatingMode, ProcessState, Slot, StartCondition,
+    Action, CoreIndex, Duration, ErrorCode, Instant, Name, OperatingMode, ProcessState, Slot,
+    StartCondition,
 };
 
 /// Something that happened.
@@ -12,6 +16,8 @@ use crate::{
 pub struct Record {
     /// When.
     pub time: Instant,
+    /// On which core, if it is a window or concerns a process during one.
+    pub core: Option<CoreIndex>,
     /// In which partition, unless it concerns the module.
     pub partition: Option<PartitionIndex>,
     /// To which process.
@@ -90,7 +96,7 @@ pub enum Order {
     Transmit(ChannelIndex, Range<usize>),
 }
 
-#[derive(Debug, Default)]
+#[derive(Debug, Clone, Default)]
 pub(crate) struct Journal {
     pub timeline: bool,
     pub records: Vec<Record>,
@@ -100,14 +106,8 @@ pub(crate) struct Journal {
 
 impl Journal {
     #[cold]
-    pub fn record(
-        &mut self,
-        time: Instant,
-        partition: Option<PartitionIndex>,
-        process: Option<Name>,
-        what: Happening,
-    ) {
-        self.records.push(Record { time, partition, process, what });
+    pub fn record_in_module(&mut self, time: Instant, what: Happening) {
+        self.records.push(Record { time, core: None, partition: None, process: None, what });
     }
 
     pub fn transmit(&mut self, channel: ChannelIndex, message: &[u8]) {

@@ -1,34 +1,41 @@
-//! The core kernel: it serves the interrupts, and gives each partition its windows.
+//! The state of a whole module, and the scheduling decision that follows every change to it.
+//!
+//! Whatever changes a partition does so through [`Kernel::scheduler`], which marks the cores of
+//! that partition as undecided. Every public operation ends with [`Kernel::dispatch`], which
+//! decides them again. So between two operations each core runs the process that it should, and
+//! has its high-precision timer set for its partition's next time counter.
 
-use wasm653_internal_hw_model::{Board, Interrupt, SystemClock, Ticks};
+use wasm653_internal_hw_model::{Board, CoreSet};
 
 use crate::channel::Channel;
 use crate::config::{self, ChannelIndex, DelayedStart, PartitionIndex};
-use crate::frame::MajorFrame;
+use crate::cores::Core;
+use crate::frame::{MajorFrame, Seat};
 use crate::journal::Journal;
 use crate::partition::{Partition, Scheduler};
-use crate::services::Call;
 use crate::{
-    Action, ChannelFigures, Duration, ErrorCode, Happening, Image, Instant, Name, OperatingMode,
-    Order, PartitionFigures, Record, Slot, Start, StartCondition,
+    Action, CoreIndex, Duration, Image, Instant, Name, Order, Record, Running, Slot, Start,
 };
 
+/// The core whose lines the outside world raises, and whose timer delivers delayed messages.
+pub(crate) const FIRST_CORE: CoreIndex = CoreIndex(0);
+
 /// The whole operating system of a module.
-#[derive(Debug)]
+#[derive(Debug, Clone)]
 pub struct Kernel {
     pub(crate) board: Board,
-    system_clock: SystemClock,
-    /// The length of the window or gap in progress.
-    span: Ticks,
+    pub(crate) cores: Box<[Core]>,
+    /// The core that the kernel's user speaks for.
+    pub(crate) selected: CoreIndex,
+    /// The cores on which a process or an alarm may have changed since their last decision.
+    pub(crate) undecided: CoreSet,
     pub(crate) frame: MajorFrame,
-    /// Whose window is in progress.
-    pub(crate) current: Option<PartitionIndex>,
     pub(crate) partitions: Vec<Partition>,
     pub(crate) channels: Vec<Channel>,
     pub(crate) journal: Journal,
     pub(crate) delayed_start: DelayedStart,
-    on_hardware_fault: Action,
-    on_power_fail: Action,
+    pub(crate) on_hardware_fault: Action,
+    pub(crate) on_power_fail: Action,
     /// The message that the last service gave out.
     pub(crate) message: Vec<u8>,
     /// A message from outside, until its interrupt is served.
@@ -36,55 +43,21 @@ pub struct Kernel {
     /// When the next delayed message reaches its destination.
     pub(crate) next_delivery: Instant,
     /// Whether the processor is halted, so that no process runs while time passes.
-    halted: bool,
-    /// Whether a process or an alarm may have changed since the last scheduling decision.
-    pub(crate) is_unsettled: bool,
+    pub(crate) halted: bool,
     pub(crate) shut_down: bool,
 }
-
-/// The process that has the processor.
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub struct Running {
-    /// Its partition.
-    pub partition: PartitionIndex,
-    /// Its place there.
-    pub slot: Slot,
-    /// Tells this start of the process from every other start in the partition.
-    pub activation: u64,
-}
-
-/// A deadline that has passed, and that the kernel is about to report as missed.
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub struct Overdue {
-    /// The partition of the process that is late.
-    pub partition: PartitionIndex,
-    /// The process's place there.
-    pub slot: Slot,
-    /// The process's own deadline, whatever grace it has been granted since.
-    pub deadline: Instant,
-    /// The last moment at which the process owed no work: it was started, called REPLENISH, or
-    /// began to wait for a release that lay in the future.
-    pub caught_up_at: Instant,
-    /// How much window time its partition has had since the deadline, halted or not.
-    pub window_time_since_deadline: Duration,
-}
-
-/// Decides on an overdue process at the given time. `None` means that its deadline is missed. A
-/// later time means that the kernel asks again then, unless the job has ended.
-pub type Grace<'a> = dyn FnMut(Overdue, Instant) -> Option<Instant> + 'a;
 
 impl Kernel {
     /// A module at time 0, before its first interrupt. Each partition's image fits the pages that
     /// [`pages_for_image`](config::Module::pages_for_image) leaves it.
     pub fn new(module: &config::Module, images: &[Image]) -> Self {
-        let system_clock = SystemClock::new(module.tick);
         let blocks = module.memory_map();
         let mut kernel = Self {
-            board: Board::new(module.tick),
-            span: Ticks(0),
-            frame: MajorFrame::new(&module.schedules, &system_clock),
-            system_clock,
-            current: None,
+            board: Board::new(module.tick, module.cores),
+            cores: vec![Core::default(); module.cores].into(),
+            selected: FIRST_CORE,
+            undecided: CoreSet::EMPTY,
+            frame: MajorFrame::new(module),
             partitions: (0..module.partitions.len())
                 .map(|it| Partition::new(module, PartitionIndex(it), blocks[it], images[it]))
                 .collect(),
@@ -99,70 +72,58 @@ impl Kernel {
             arrival: None,
             next_delivery: Instant::NEVER,
             halted: false,
-            is_unsettled: false,
             shut_down: false,
         };
         kernel.record_schedule();
         kernel
     }
 
-    /// The module time.
+    /// The module time. It is the same for all cores.
     #[inline]
     pub fn now(&self) -> Instant {
         self.board.now()
     }
 
-    /// When the next interrupt is due. The running process may go on until then.
+    /// The module's cores.
+    #[inline]
+    pub fn cores(&self) -> impl Iterator<Item = CoreIndex> + use<> {
+        (0..self.cores.len()).map(CoreIndex)
+    }
+
+    /// Says which core the calls from now on speak for. At first that is core 0.
+    #[inline]
+    pub fn select(&mut self, core: CoreIndex) {
+        self.selected = core;
+    }
+
+    /// The core that was last [selected](Self::select).
+    #[inline]
+    pub fn selected(&self) -> CoreIndex {
+        self.selected
+    }
+
+    /// When the next interrupt of any core is due.
     #[inline]
     pub fn next_alarm(&self) -> Instant {
         self.board.next_alarm()
     }
 
-    /// When the window or gap in progress ends.
+    /// When the next interrupt of the selected core is due. Its process may go on until then.
+    #[inline]
+    pub fn core_alarm(&self) -> Instant {
+        self.board.next_alarm_of(self.selected)
+    }
+
+    /// When the window or gap in progress on the selected core ends.
     #[inline]
     pub fn window_end(&self) -> Instant {
-        self.board.timer.alarm()
+        self.board.next_tick_of(self.selected)
     }
 
-    /// A forecast of the alarm that follows [`next_alarm`](Self::next_alarm), if no service is
-    /// called.
-    pub fn alarm_after_next(&self) -> Instant {
-        let (next, (partition, end)) = (self.next_alarm(), self.span_after_alarm());
-        partition.map_or(end, |it| self.partitions[it.0].alarm_after(next).min(end))
-    }
-
-    /// Whose window is in progress after the next alarm, and when that window or gap ends.
-    fn span_after_alarm(&self) -> (Option<PartitionIndex>, Instant) {
-        let next = self.next_alarm();
-        if next < self.window_end() {
-            return (self.current, self.window_end());
-        }
-        let span = self.frame.peek();
-        (span.partition, next + span.duration)
-    }
-
-    /// Brings the state that the [next alarm](Self::next_alarm) will touch into the processor's
-    /// caches, and forecasts the process that runs after it.
-    pub fn look_ahead(&self) -> Option<(PartitionIndex, Slot)> {
-        let index = self.span_after_alarm().0?;
-        self.current.into_iter().chain([index]).for_each(|it| self.partitions[it.0].warm());
-        self.next_to_run()
-    }
-
-    /// A forecast of the process that runs after the [next alarm](Self::next_alarm), if no service
-    /// is called.
-    pub fn next_to_run(&self) -> Option<(PartitionIndex, Slot)> {
-        let (next, index) = (self.next_alarm(), self.span_after_alarm().0?);
-        let partition = &self.partitions[index.0];
-        let waking = partition.wake_ups.first().filter(|&(alarm, _)| alarm <= next);
-        let candidates = waking.map(|(_, slot)| slot).into_iter().chain(partition.ready.first());
-        Some((index, candidates.max_by_key(|&slot| partition[slot].priority)?))
-    }
-
-    /// Whose window is in progress.
+    /// Whose window is in progress on the selected core.
     #[inline]
     pub fn current_partition(&self) -> Option<PartitionIndex> {
-        self.current
+        self.cores[self.selected.0].seat.map(|seat| seat.partition)
     }
 
     /// How many major frames have begun, and when the last of them ends.
@@ -177,101 +138,41 @@ impl Kernel {
         self.shut_down
     }
 
-    /// The process that has the processor, unless it is idle.
+    /// The process that has the selected core, unless that is idle.
     #[inline]
     pub fn running(&self) -> Option<Running> {
-        let partition = self.current?;
-        let state = &self.partitions[partition.0];
-        let slot = state.running?;
-        Some(Running { partition, slot, activation: state[slot].activation })
+        self.running_on(self.selected)
     }
 
-    /// Lets time pass up to `time`. The clock stops at the end of the window until the interrupts
-    /// are served.
+    /// The process that has this core, unless that is idle.
+    #[inline]
+    pub fn running_on(&self, core: CoreIndex) -> Option<Running> {
+        self.cores[core.0].running
+    }
+
+    /// Lets time pass up to `time`. The clock stops at the end of any core's window until the
+    /// interrupts are served.
     #[inline]
     pub fn advance_to(&mut self, time: Instant) {
         self.board.advance_to(time);
-    }
-
-    /// Lets time pass up to `time`, and serves each interrupt on the way when it is due.
-    pub fn catch_up(&mut self, time: Instant) {
-        while self.next_alarm() <= time && !self.shut_down {
-            self.advance_to(self.next_alarm());
-            self.serve_interrupts();
-        }
-        if !self.shut_down {
-            self.advance_to(time);
-        }
-    }
-
-    /// As [`catch_up`](Self::catch_up), for time that the host took. No process runs in it, and
-    /// none that it set back is blamed for a missed deadline until it has caught up.
-    pub fn stall_until(&mut self, time: Instant) {
-        self.partitions.iter_mut().for_each(|partition| partition.stalled_until = time);
-        self.set_halted(true);
-        self.catch_up(time);
-        self.set_halted(false);
     }
 
     /// Halts the processor, or lets it go on. While it is halted no process runs or counts as busy,
     /// but time passes and interrupts are served as usual.
     pub fn set_halted(&mut self, halted: bool) {
         self.halted = halted;
+        self.undecided = CoreSet::first(self.cores.len());
         self.dispatch();
-    }
-
-    /// Serves every interrupt that is due, most urgent first.
-    pub fn serve_interrupts(&mut self) {
-        self.serve_interrupts_with(&mut |_, _| None);
-    }
-
-    /// As [`serve_interrupts`](Self::serve_interrupts), but asks `grace` before it reports a missed
-    /// deadline. Deadlines expire nowhere else, because nothing else lets the timers ring.
-    pub fn serve_interrupts_with(&mut self, grace: &mut Grace<'_>) {
-        self.board.sample_timers();
-        self.serve_requests(grace);
-    }
-
-    #[inline]
-    pub(crate) fn serve_requests(&mut self, grace: &mut Grace<'_>) {
-        while let Some(interrupt) = self.board.interrupts.acknowledge() {
-            match interrupt {
-                Interrupt::PowerFail => {
-                    self.raise_in_module(ErrorCode::PowerFail, self.on_power_fail)
-                }
-                Interrupt::HardwareFault => {
-                    self.raise_in_module(ErrorCode::HardwareFault, self.on_hardware_fault)
-                }
-                Interrupt::Timer => self.switch_window(grace),
-                Interrupt::HighPrecisionTimer => {
-                    self.deliver_delayed_messages();
-                    self.expire_time_counters(grace);
-                }
-                Interrupt::Arrival => self.take_arrival(),
-            }
-            self.board.interrupts.end_of_interrupt();
-        }
-        self.dispatch();
-    }
-
-    /// Begins a service call of the running process. With `explain`, a refusal says why.
-    ///
-    /// # Panics
-    /// If no process is running.
-    #[inline]
-    pub fn call(&mut self, explain: bool) -> Call<'_> {
-        let running = self.running().expect("only a running process calls a service");
-        Call::new(self, running, explain)
     }
 
     /// How to start a process afresh.
     pub fn start_of(&self, process: Running) -> Start {
-        self.partitions[process.partition.0][process.slot].start.clone()
+        self.partitions[process.partition.0][process.slot].start().clone()
     }
 
     /// The name of a process, if the slot holds one.
     pub fn process_name(&self, partition: PartitionIndex, slot: Slot) -> Option<Name> {
-        self.partitions[partition.0].processes.get(slot.index()).map(|it| it.attributes.name)
+        self.partitions[partition.0].processes.get(slot.index()).map(|it| it.name())
     }
 
     /// How many pages a partition's shared memory has, process stacks included.
@@ -290,11 +191,8 @@ impl Kernel {
     /// them.
     #[must_use]
     pub fn grow_private_memory(&mut self, process: Running, pages: u64) -> bool {
-        let partition = &mut self.partitions[process.partition.0];
-        partition
-            .memory
-            .area
-            .allocate(pages, &mut partition.processes[process.slot.index()].private_memory)
+        let Partition { memory, processes, .. } = &mut self.partitions[process.partition.0];
+        memory.area.allocate(pages, processes[process.slot.index()].private_memory_mut())
     }
 
     /// Turns the records of the timeline on or off.
@@ -329,19 +227,9 @@ impl Kernel {
         &self.journal.outbox
     }
 
-    /// The figures of each partition.
-    pub fn partition_figures(&self) -> impl Iterator<Item = PartitionFigures> {
-        self.partitions.iter().map(|partition| partition.figures(self.now()))
-    }
-
-    /// The figures of each channel.
-    pub fn channel_figures(&self) -> impl Iterator<Item = ChannelFigures> {
-        self.channels.iter().map(|channel| channel.figures)
-    }
-
     /// Warns of each partition whose main is still at work. For the end of a run.
     pub fn warn_of_endless_initialisation(&mut self) {
-        for partition in (0..self.partitions.len()).map(PartitionIndex) {
+        for partition in self.partition_indices() {
             let mut scheduler = self.scheduler(partition);
             if scheduler[Slot::MAIN].is_runnable() && !scheduler.was_normal {
                 scheduler.warn(
@@ -351,78 +239,52 @@ impl Kernel {
         }
     }
 
-    #[inline]
-    pub(crate) fn scheduler(&mut self, partition: PartitionIndex) -> Scheduler<'_> {
-        self.is_unsettled = true;
-        Scheduler::new(&mut self.partitions[partition.0], &mut self.journal, self.board.now())
+    pub(crate) fn partition_indices(&self) -> impl Iterator<Item = PartitionIndex> + use<> {
+        (0..self.partitions.len()).map(PartitionIndex)
     }
 
-    /// Chooses the running process, and sets the high-precision timer. Only the time counters of
-    /// the partition in its window count, so that no partition interrupts another.
+    /// The way to change a partition.
+    #[inline]
+    pub(crate) fn scheduler(&mut self, partition: PartitionIndex) -> Scheduler<'_> {
+        let partition = &mut self.partitions[partition.0];
+        self.undecided |= partition.occupied;
+        Scheduler::new(partition, &mut self.journal, self.board.now())
+    }
+
+    /// Decides each core that is undecided. Any but the selected one is told by an interrupt.
     #[inline]
     pub(crate) fn dispatch(&mut self) {
-        let mut alarm = self.next_delivery;
-        if let Some(partition) = self.current {
-            let halted = self.halted;
-            while let Some((slot, error)) = self.scheduler(partition).dispatch(halted) {
+        if self.undecided == CoreSet::of(self.selected) {
+            self.decide(self.selected);
+        }
+        if !self.undecided.is_empty() {
+            self.interrupt_undecided_cores();
+        }
+    }
+
+    /// Chooses a core's process, and sets its high-precision timer. Only the time counters of the
+    /// partition in its window count, so that no partition interrupts another.
+    #[inline]
+    pub(crate) fn decide(&mut self, core: CoreIndex) {
+        let mut alarm = if core == FIRST_CORE { self.next_delivery } else { Instant::NEVER };
+        let mut running = None;
+        if let Some(Seat { partition, logical }) = self.cores[core.0].seat {
+            loop {
+                let (state, now) = (&mut self.partitions[partition.0], self.board.now());
+                let mut scheduler = Scheduler::new(state, &mut self.journal, now);
+                let Some(slot) = scheduler.choose(logical, self.halted) else { break };
+                let process = &scheduler[slot];
+                let Some(error) = process.fatal_error() else {
+                    running = Some(Running { partition, slot, activation: process.activation() });
+                    break;
+                };
                 self.fault_again(partition, slot, error);
             }
             alarm = alarm.min(self.partitions[partition.0].next_alarm());
         }
-        self.board.high_precision_timer.set(alarm);
-        self.is_unsettled = false;
-    }
-
-    fn switch_window(&mut self, grace: &mut Grace<'_>) {
-        self.system_clock.update(self.span);
-        if let Some(partition) = self.current.take() {
-            self.scheduler(partition).close_window();
-        }
-        if self.frame.is_ending() && self.frame.begin(self.system_clock.time()) {
-            self.change_schedule();
-        }
-        let span = self.frame.step();
-        self.span = span.ticks;
-        self.board.timer.ring_after(span.ticks);
-        self.current = span.partition;
-        if let Some(partition) = span.partition {
-            self.scheduler(partition).open_window(span.duration);
-            self.expire_time_counters(grace);
-            if !self.shut_down {
-                self.scheduler(partition).start_main_if_due();
-            }
-        }
-    }
-
-    fn change_schedule(&mut self) {
-        self.record_schedule();
-        for partition in (0..self.partitions.len()).map(PartitionIndex) {
-            if self.partitions[partition.0].mode == OperatingMode::Normal {
-                let action = self.frame.schedule().partitions[partition.0].change_action;
-                self.act(partition, action, StartCondition::NormalStart);
-            }
-        }
-    }
-
-    fn record_schedule(&mut self) {
-        let config::Schedule { name, major_frame, .. } = *self.frame.schedule();
-        self.journal.record(
-            self.board.now(),
-            None,
-            None,
-            Happening::Schedule { name, major_frame },
-        );
-    }
-
-    /// Handles what is due in the current partition, in time order.
-    #[inline]
-    fn expire_time_counters(&mut self, grace: &mut Grace<'_>) {
-        let Some(partition) = self.current else { return };
-        while self.partitions[partition.0].next_alarm() <= self.now() && !self.shut_down {
-            if let Some(late) = self.scheduler(partition).expire_first_time_counter() {
-                self.pass_deadline(partition, late, grace);
-            }
-        }
+        self.cores[core.0].running = running;
+        self.board.set_high_precision_timer(core, alarm);
+        self.undecided.remove(core);
     }
 
     /// The period of a partition under the current schedule.

@@ -1,7 +1,7 @@
 //! The rules that place windows in a major frame, and that judge a placement.
 
 use crate::Duration;
-use crate::config::{PartitionIndex, Window};
+use crate::config::{CoreList, PartitionIndex, Window};
 
 /// What a partition asks of a schedule.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -88,7 +88,13 @@ pub fn derive(order: &[Demand]) -> Result<Layout, NotHarmonic> {
             None => windows.last().map_or(Duration::ZERO, Window::end),
         };
         last_offsets.insert(partition, offset);
-        windows.push(Window { partition, offset, duration, periodic_start: false });
+        windows.push(Window {
+            partition,
+            offset,
+            duration,
+            periodic_start: false,
+            cores: CoreList::first(1),
+        });
     }
     let major_frame = order.iter().map(|it| it.period).max().unwrap_or_default();
     Ok(Layout { major_frame, windows })
@@ -153,9 +159,13 @@ fn dispatch(
                 Some(last) if last.partition == partition && job.left < job.demand.duration => {
                     last.duration += duration;
                 }
-                _ => {
-                    windows.push(Window { partition, offset: now, duration, periodic_start: false })
-                }
+                _ => windows.push(Window {
+                    partition,
+                    offset: now,
+                    duration,
+                    periodic_start: false,
+                    cores: CoreList::first(1),
+                }),
             }
             job.left -= duration;
         }
@@ -217,6 +227,7 @@ mod tests {
             offset: ms(offset),
             duration: ms(duration),
             periodic_start: false,
+            cores: CoreList::first(1),
         };
         Layout { major_frame: ms(major_frame), windows: windows.iter().map(window).collect() }
     }

@@ -1,4 +1,5 @@
-//! What the world outside the module can do to a channel.
+//! What the world outside the module can do to a channel: bring a message, take one, or disturb
+//! those on their way. The UDP ends and the scenarios of tests are built on this.
 
 use wasm653_internal_hw_model::Interrupt;
 

@@ -151,6 +151,18 @@ enumerations! {
     ErrorLevel { Process = "PROCESS", Partition = "PARTITION", Module = "MODULE" }
 }
 
+impl Action {
+    /// The mode that it puts a partition in, if it is an action on one partition.
+    pub(crate) fn mode(self) -> Option<OperatingMode> {
+        match self {
+            Self::Idle => Some(OperatingMode::Idle),
+            Self::ColdStart => Some(OperatingMode::ColdStart),
+            Self::WarmStart => Some(OperatingMode::WarmStart),
+            Self::Ignore | Self::Shutdown | Self::Reset => None,
+        }
+    }
+}
+
 macro_rules! ids {
     ($($(#[$doc:meta])* $type:ident),* $(,)?) => {$(
         $(#[$doc])*
@@ -212,8 +224,6 @@ impl MutexId {
 pub struct CoreId(pub i32);
 
 impl CoreId {
-    /// The one core there is.
-    pub const ONLY: Self = Self(0);
     /// CORE_AFFINITY_NO_PREFERENCE.
     pub const NO_PREFERENCE: Self = Self(-1);
 }

@@ -138,9 +138,12 @@ impl Plan {
                     let (start, length) =
                         (arguments[usize::from(index)] as u32, arguments[usize::from(index) + 1]);
                     inputs.bytes = match u32::try_from(length) {
-                        Ok(length @ ..=MAX_MESSAGE_SIZE) => {
-                            Message::Bytes(memory.read(start.into(), length as usize)?)
-                        }
+                        Ok(size @ ..=MAX_MESSAGE_SIZE) => match memory
+                            .read(start.into(), size as usize)
+                        {
+                            Ok(bytes) => Message::Bytes(bytes),
+                            Err(fault) => self.unreadable(memory, start, length).ok_or(fault)?,
+                        },
                         _ => Message::Impossible(length),
                     };
                 }
@@ -152,6 +155,16 @@ impl Plan {
             }
         }
         Ok(())
+    }
+
+    /// Bytes that begin in the memory and run out of it may only have a wrong length, which is for
+    /// the service to say. Gives `None` if it is a fault whatever the service would say.
+    #[cold]
+    fn unreadable(&self, memory: &Memory, start: u32, length: i64) -> Option<Message<'static>> {
+        let is_name = self.service.takes_name() && length <= Name::MAX_LENGTH as i64;
+        let may_be_refused = self.service.is_of_kernel() && !is_name;
+        (may_be_refused && memory.read(start.into(), 1).is_ok())
+            .then_some(Message::Impossible(length))
     }
 
     /// The whole of GET_TIME, which programs call in tight loops. The general way would add a fifth.

@@ -150,6 +150,7 @@ impl Service {
                 machine.task().unfinished = Unfinished::Wait;
                 None
             }
+            Err(Unmet::Unreadable) => return Err(unreadable(inputs.bytes)),
         };
         let sent = if let (Message::Bytes(bytes), false) = (inputs.bytes, waited) {
             bytes.len()
@@ -160,6 +161,17 @@ impl Service {
         Ok(code)
     }
 
+    /// Whether the kernel serves it, and so judges its arguments.
+    pub fn is_of_kernel(&self) -> bool {
+        self.handler.is_some()
+    }
+
+    /// Whether the bytes that it takes are a name, and not a message.
+    pub fn takes_name(&self) -> bool {
+        let first = self.function.inputs.first();
+        first.is_some_and(|it| matches!(&*it.ty.name, "name" | "process-attribute"))
+    }
+
     #[cold]
     fn explain(
         &self,
@@ -168,12 +180,7 @@ impl Service {
         code: ReturnCode,
         reason: String,
     ) {
-        let takes_name = self
-            .function
-            .inputs
-            .first()
-            .is_some_and(|it| matches!(&*it.ty.name, "name" | "process-attribute"));
-        let name = takes_name.then(|| {
+        let name = self.takes_name().then(|| {
             let bytes: &[u8] = inputs.take();
             Name::new(bytes).map_or_else(
                 || String::from_utf8_lossy(bytes).into_owned(),
@@ -183,6 +190,12 @@ impl Service {
         let service = standard_name(self.function.name.trim_end_matches("-into"));
         machine.report(EventKind::Refusal { service, name, code: code.name(), reason });
     }
+}
+
+#[cold]
+fn unreadable(message: Message<'_>) -> Abort {
+    let cause = format!("its message of {} bytes runs out of its memory", message.length());
+    Abort::from(Fault::new(ErrorCode::MemoryViolation, cause))
 }
 
 #[cold]

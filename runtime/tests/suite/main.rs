@@ -5,6 +5,7 @@
 mod command;
 mod demo;
 mod docs;
+mod hardware;
 mod host;
 mod isolation;
 mod languages;

@@ -87,7 +87,13 @@ impl<'a> Slot<'a> {
         duration: Duration,
     ) -> Self {
         let partition = kernel::PartitionIndex(partition);
-        let window = Window { partition, offset, duration, periodic_start: false };
+        let window = Window {
+            partition,
+            offset,
+            duration,
+            periodic_start: false,
+            cores: kernel::CoreList::first(1),
+        };
         Self { at, window, periodic_start: None, core: None }
     }
 }

@@ -43,6 +43,7 @@ pub(super) fn read(
     let (channels, links) = channel::read(file, &tables, &partitions)?;
     let kernel = Module {
         tick: tick.or_largest(&schedules),
+        cores: 1,
         partitions,
         schedules,
         channels,

@@ -63,6 +63,7 @@ pub(super) fn read(file: Table<'_>) -> Result<Partitions<'_>> {
         all.partitions.push(Partition {
             name,
             identifier,
+            cores: 1,
             pages: memory.unwrap_or(DEFAULT_MEMORY) / PAGE_SIZE as u32,
             health: health::partition_table(table.get("health"))?,
             limits: table.optional("limits", system_limits)?.unwrap_or_default(),

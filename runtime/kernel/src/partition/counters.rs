@@ -1,11 +1,13 @@
 //! A queue of time counters, at most one for each process.
+//!
+//! A time counter is the moment at which something of a process expires. The first one decides when
+//! the high-precision timer rings. Setting a counter never allocates.
 
 use std::collections::VecDeque;
 
-use super::Slot;
-use crate::Instant;
+use crate::{Instant, Slot};
 
-#[derive(Debug, Default)]
+#[derive(Debug, Clone, Default)]
 pub(crate) struct TimeCounters {
     /// By alarm, and then by order of creation.
     queue: VecDeque<(Instant, Slot)>,

@@ -1,10 +1,13 @@
-//! A partition's block of memory: its image's pages, its stacks, and the kernel's storage for it.
+//! The account of a partition's memory budget: its image's pages, its stacks, and what the kernel
+//! stores for it.
+//!
+//! A service first asks whether there is room, and takes it only after its last check. So a refused
+//! call takes nothing, and no guest can make the host use more than its budget.
 
 use std::ops::Range;
 
-use wasm653_internal_hw_model::{Area, PageTable};
+use wasm653_internal_hw_model::{Allocation, Area};
 
-use super::Start;
 use crate::config::STORAGE_ALLOWANCE;
 use crate::{Block, PAGE_SIZE};
 
@@ -33,22 +36,33 @@ pub enum Stacks {
     Own,
 }
 
+/// What the processor needs to start a process.
+#[derive(Debug, Clone, Default, PartialEq, Eq)]
+pub struct Start {
+    /// Its ENTRY_POINT. Main has none.
+    pub entry_point: Option<u32>,
+    /// Its stack in the shared memory, if the kernel carved one.
+    pub stack: Option<Range<u32>>,
+    /// The bytes of stack that it may use.
+    pub stack_size: u32,
+}
+
 /// What one more object needs.
 #[derive(Debug, Clone, Copy, Default)]
-pub(crate) struct Demand {
+pub(crate) struct Need {
     /// Bytes of kernel storage.
     pub storage: u64,
     /// The STACK_SIZE that was asked for, if it is a process.
     pub stack: Option<u32>,
 }
 
-#[derive(Debug)]
+#[derive(Debug, Clone)]
 pub(crate) struct Memory {
     pub area: Area,
     /// The address space that the processes share.
-    pub shared: PageTable,
+    pub shared: Allocation,
     /// The pages that the kernel's storage has taken beyond the allowance.
-    pub storage: PageTable,
+    pub storage: Allocation,
     stored: u64,
     /// What is left of the pages that were last added for stacks.
     spare: Range<u32>,
@@ -90,9 +104,9 @@ impl Memory {
         u64::from(self.area.free_pages()) * PAGE_SIZE
     }
 
-    pub fn has_room_for(&self, demand: Demand) -> bool {
-        let stack = demand.stack.map_or(0, |size| self.pages_for_stack(size));
-        self.pages_for_storage(demand.storage) + stack <= self.area.free_pages().into()
+    pub fn has_room_for(&self, need: Need) -> bool {
+        let stack = need.stack.map_or(0, |size| self.pages_for_stack(size));
+        self.pages_for_storage(need.storage) + stack <= self.area.free_pages().into()
     }
 
     /// Takes kernel storage for which there is room.

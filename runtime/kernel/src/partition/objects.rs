@@ -1,14 +1,19 @@
 //! The ports and other objects that a partition has created.
+//!
+//! They are plain data, and the rules for each kind are in its file under `services`. Objects are
+//! created only during initialisation, and only a restart removes them, so an id stays valid.
 
 use std::ops::{Index, IndexMut};
 
-use super::{Slot, Waiters};
-use crate::channel::Ring;
+use super::Waiters;
 use crate::config::ChannelIndex;
-use crate::{Duration, EventState, Name, PortDirection, Priority, Validity};
+use crate::messages::Ring;
+use crate::{
+    Duration, EventState, Name, PortDirection, Priority, QueuingDiscipline, Slot, Validity,
+};
 
 /// The objects of one kind, in order of creation. An object's id is its place plus 1.
-#[derive(Debug)]
+#[derive(Debug, Clone)]
 pub(crate) struct Registry<T> {
     names: Vec<Name>,
     objects: Vec<T>,
@@ -60,7 +65,7 @@ impl<T> IndexMut<usize> for Registry<T> {
     }
 }
 
-#[derive(Debug)]
+#[derive(Debug, Clone)]
 pub(crate) struct SamplingPort {
     pub channel: ChannelIndex,
     /// Which of the channel's destinations it is, unless it is the source.
@@ -72,7 +77,7 @@ pub(crate) struct SamplingPort {
     pub consumed: u64,
 }
 
-#[derive(Debug)]
+#[derive(Debug, Clone)]
 pub(crate) struct QueuingPort {
     pub channel: ChannelIndex,
     pub direction: PortDirection,
@@ -82,32 +87,32 @@ pub(crate) struct QueuingPort {
 }
 
 /// Its waiters are receivers while it is empty, and senders while it is full.
-#[derive(Debug)]
+#[derive(Debug, Clone)]
 pub(crate) struct Buffer {
     pub ring: Ring,
     pub waiters: Waiters,
 }
 
-#[derive(Debug)]
+#[derive(Debug, Clone)]
 pub(crate) struct Blackboard {
     pub ring: Ring,
     pub waiters: Waiters,
 }
 
-#[derive(Debug)]
+#[derive(Debug, Clone)]
 pub(crate) struct Semaphore {
     pub value: i32,
     pub maximum: i32,
     pub waiters: Waiters,
 }
 
-#[derive(Debug)]
+#[derive(Debug, Clone)]
 pub(crate) struct Event {
     pub state: EventState,
     pub waiters: Waiters,
 }
 
-#[derive(Debug)]
+#[derive(Debug, Clone)]
 pub(crate) struct Mutex {
     pub priority: Priority,
     pub owner: Option<Slot>,
@@ -115,8 +120,23 @@ pub(crate) struct Mutex {
     pub waiters: Waiters,
 }
 
-#[derive(Debug, Default)]
+/// A partition has one. A process waits for it only while its owner is on another core.
+#[derive(Debug, Clone)]
+pub(crate) struct PreemptionLock {
+    pub owner: Option<Slot>,
+    pub count: i32,
+    pub waiters: Waiters,
+}
+
+impl Default for PreemptionLock {
+    fn default() -> Self {
+        Self { owner: None, count: 0, waiters: Waiters::new(QueuingDiscipline::Fifo) }
+    }
+}
+
+#[derive(Debug, Clone, Default)]
 pub(crate) struct Objects {
+    pub preemption_lock: PreemptionLock,
     pub sampling_ports: Registry<SamplingPort>,
     pub queuing_ports: Registry<QueuingPort>,
     pub buffers: Registry<Buffer>,
@@ -125,15 +145,16 @@ pub(crate) struct Objects {
     pub events: Registry<Event>,
     pub mutexes: Registry<Mutex>,
     /// The longest message that a process can wait to send or be handed.
-    pub largest_parcel: usize,
+    pub longest_message: usize,
 }
 
 /// Declares the objects that a process can wait on.
 macro_rules! waitable {
     ($($variant:ident: $registry:ident, $word:literal;)*) => {
         /// An object that a process can wait on, by its place in its [`Registry`].
-        #[derive(Debug, Clone, Copy, PartialEq, Eq)]
+        #[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
         pub(crate) enum Object {
+            PreemptionLock,
             $($variant(u32)),*
         }
 
@@ -141,6 +162,7 @@ macro_rules! waitable {
             #[inline]
             pub fn waiters(&self, object: Object) -> &Waiters {
                 match object {
+                    Object::PreemptionLock => &self.preemption_lock.waiters,
                     $(Object::$variant(index) => &self.$registry[index as usize].waiters),*
                 }
             }
@@ -148,6 +170,7 @@ macro_rules! waitable {
             #[inline]
             pub fn waiters_mut(&mut self, object: Object) -> &mut Waiters {
                 match object {
+                    Object::PreemptionLock => &mut self.preemption_lock.waiters,
                     $(Object::$variant(index) => &mut self.$registry[index as usize].waiters),*
                 }
             }
@@ -155,12 +178,13 @@ macro_rules! waitable {
             /// Its kind and name.
             pub fn describe(&self, object: Object) -> String {
                 match object {
+                    Object::PreemptionLock => "the preemption lock".to_owned(),
                     $(Object::$variant(index) => format!("{} {}", $word, self.$registry.name(index as usize))),*
                 }
             }
 
             pub fn waitable(&self) -> impl Iterator<Item = Object> {
-                std::iter::empty()$(.chain((0..self.$registry.len() as u32).map(Object::$variant)))*
+                std::iter::once(Object::PreemptionLock)$(.chain((0..self.$registry.len() as u32).map(Object::$variant)))*
             }
         }
     };

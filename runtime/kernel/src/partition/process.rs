@@ -1,57 +1,48 @@
-//! The process control block.
+//! The process control block, and the transitions that are the only way to change it.
+//!
+//! A process's state is three facts: its [`Life`], what it waits for, and whether it is suspended.
+//! Only a started process waits or is suspended, and it can run when it is neither.
+//!
+//! ```text
+//!             activate                  fail
+//!   Dormant ───────────► Started ───────────► Faulted     begin_wait ⇄ end_wait
+//!      ▲                  │   ▲     resume      │ │       suspend    ⇄ resume
+//!      │       stop       │   └─────────────────┘ │
+//!      └──────────────────┴───────────────────────┘
+//! ```
+//!
+//! The transitions are visible only to the partition's scheduler, which follows each of them with
+//! the matching change to the queues.
 
-use std::ops::Range;
+use wasm653_internal_hw_model::Allocation;
 
-use wasm653_internal_hw_model::PageTable;
-
-use super::Object;
-use crate::services::ProcessAttributes;
+use super::{Object, Start};
+use crate::slot::LogicalCore;
 use crate::{
-    Deadline, Duration, ErrorCode, Instant, Name, Priority, ProcessId, ProcessState, ReturnCode,
-    SystemTime,
+    Deadline, Duration, ErrorCode, Instant, Name, Priority, ProcessState, ReturnCode, SystemTime,
 };
 
-/// A place in a partition's process table. Unlike a [`ProcessId`], it is known to hold a process.
-#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
-pub struct Slot(u16);
-
-impl Slot {
-    /// The initialisation process.
-    pub const MAIN: Self = Self(0);
-    /// The error handler.
-    pub const HANDLER: Self = Self(1);
-    pub(crate) const FIRST_CREATED: Self = Self(2);
-
-    /// The slot with this index.
-    #[inline]
-    pub fn at(index: usize) -> Self {
-        Self(index as u16)
-    }
-
-    /// Its number, from 0.
-    #[inline]
-    pub fn index(self) -> usize {
-        usize::from(self.0)
-    }
-
-    /// Created processes are numbered from 1. The handler has no id.
-    pub(crate) fn id(self) -> ProcessId {
-        ProcessId(i64::from(self.0) - 1)
-    }
-}
-
-/// What the processor needs to start a process.
-#[derive(Debug, Clone, Default, PartialEq, Eq)]
-pub struct Start {
-    /// Its ENTRY_POINT. Main has none.
-    pub entry_point: Option<u32>,
-    /// Its stack in the shared memory, if the kernel carved one.
-    pub stack: Option<Range<u32>>,
-    /// The bytes of stack that it may use.
-    pub stack_size: u32,
-}
-
+/// PROCESS_ATTRIBUTE_TYPE, as the process was created with.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
+#[allow(missing_docs, reason = "the standard's fields")]
+pub struct ProcessAttributes {
+    pub period: SystemTime,
+    pub time_capacity: SystemTime,
+    pub entry_point: u32,
+    pub stack_size: u32,
+    pub base_priority: Priority,
+    pub deadline: Deadline,
+    pub name: Name,
+}
+
+/// The times of the attributes, as the partition's `accept` table has them read.
+#[derive(Debug, Clone, Copy, Default)]
+pub(crate) struct Timing {
+    pub period: Option<Duration>,
+    pub time_capacity: Option<Duration>,
+}
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
 pub(crate) enum Life {
     Dormant,
     Started,
@@ -59,7 +50,7 @@ pub(crate) enum Life {
 }
 
 /// What a process waits for. Being suspended is a separate fact.
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
 pub(crate) enum Wait {
     /// It was started during initialisation.
     NormalMode,
@@ -67,6 +58,8 @@ pub(crate) enum Wait {
     ReleasePoint,
     /// TIMED_WAIT.
     Time,
+    /// It has raised an error, which the error handler is dealing with on another core.
+    Handler,
     Object(Object),
 }
 
@@ -93,112 +86,192 @@ impl Activity {
     }
 }
 
-/// The two things that count as owning a mutex.
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+/// The two things that count as owning a mutex. A process owns at most one.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
 pub(crate) enum Lock {
     Mutex(usize),
     Preemption,
 }
 
-#[derive(Debug, Clone, Copy)]
-pub(crate) struct Held {
-    pub lock: Lock,
-    /// The priority that the owner returns to.
-    pub saved_priority: Priority,
-}
-
-#[derive(Debug)]
-pub(crate) struct Process {
-    pub life: Life,
-    pub wait: Option<Wait>,
-    pub suspended: bool,
-    /// What the three facts above, and the choice of the running process, last amounted to.
-    pub activity: Activity,
-    pub priority: Priority,
-    pub held: Option<Held>,
-    /// The error that it cannot run past.
-    pub fault: Option<ErrorCode>,
-    pub activation: u64,
-
-    pub period: Option<Duration>,
-    pub time_capacity: Option<Duration>,
-    pub start_delay: Duration,
-    pub release_point: Instant,
-    pub deadline: Option<Instant>,
-    /// The last release point or REPLENISH that it was not already late for.
-    pub on_time_since: Instant,
-    /// When it last owed no work.
-    pub caught_up_at: Instant,
-    /// How much window time its partition had had at the deadline, once that has passed.
-    pub window_time_at_deadline: Option<Duration>,
-
-    /// How its last wait ended.
-    pub result: ReturnCode,
-    /// The message that it waits to send, or was handed while it waited.
-    pub parcel: Vec<u8>,
-
-    /// As the guest gave them.
-    pub attributes: ProcessAttributes,
-    pub start: Start,
-    /// The memory of a process that has its own.
-    pub private_memory: PageTable,
-    /// Where its figures are kept.
-    pub account: usize,
-}
-
-impl Process {
-    pub fn new(attributes: ProcessAttributes, start: Start) -> Self {
-        Self {
-            life: Life::Dormant,
-            wait: None,
-            suspended: false,
-            activity: Activity::Dormant,
-            priority: attributes.base_priority,
-            held: None,
-            fault: None,
-            activation: 0,
-            period: None,
-            time_capacity: None,
-            start_delay: Duration::ZERO,
-            release_point: Instant::ZERO,
-            deadline: None,
-            on_time_since: Instant::ZERO,
-            caught_up_at: Instant::ZERO,
-            window_time_at_deadline: None,
-            result: ReturnCode::NoError,
-            parcel: Vec::new(),
-            attributes,
-            start,
-            private_memory: PageTable::default(),
-            account: 0,
+impl Lock {
+    /// What a process that wants it waits on.
+    pub fn object(self) -> Object {
+        match self {
+            Self::Mutex(index) => Object::Mutex(index as u32),
+            Self::Preemption => Object::PreemptionLock,
         }
     }
+}
 
-    /// Main has the lowest priority, so that it may take any mutex. Nothing competes with it.
-    pub fn main() -> Self {
-        Self::built_in("(main)", Priority::MIN)
+#[derive(Debug, Clone, Copy)]
+struct Held {
+    lock: Lock,
+    /// The priority that the owner returns to.
+    own_priority: Priority,
+}
+
+#[derive(Debug, Clone)]
+pub(crate) struct Process {
+    life: Life,
+    wait: Option<Wait>,
+    suspended: bool,
+    /// What the three facts above, and the choice of the running process, last amounted to.
+    activity: Activity,
+    priority: Priority,
+    core: LogicalCore,
+    held: Option<Held>,
+    /// The error that it cannot run past. RESUME does not take it away.
+    fatal_error: Option<ErrorCode>,
+    activation: u64,
+
+    start_delay: Duration,
+    release_point: Instant,
+    deadline: Option<Instant>,
+    caught_up_at: Instant,
+    /// How much window time its partition had had at the deadline, once that has passed.
+    window_time_at_deadline: Option<Duration>,
+
+    result: ReturnCode,
+    message: Vec<u8>,
+
+    attributes: ProcessAttributes,
+    timing: Timing,
+    start: Start,
+    private_memory: Allocation,
+    account: usize,
+}
+
+/// What can be asked of a process.
+impl Process {
+    pub fn name(&self) -> Name {
+        self.attributes.name
     }
 
-    pub fn handler() -> Self {
-        Self::built_in("(handler)", Priority(Priority::MAX.0 + 1))
+    /// As the guest gave them.
+    pub fn attributes(&self) -> ProcessAttributes {
+        self.attributes
     }
 
-    fn built_in(name: &str, base_priority: Priority) -> Self {
-        let attributes = ProcessAttributes {
-            period: SystemTime::INFINITE,
-            time_capacity: SystemTime::INFINITE,
-            entry_point: 0,
-            stack_size: 0,
-            base_priority,
-            deadline: Deadline::Soft,
-            name: Name::new(name).expect("the name is short"),
-        };
-        Self::new(attributes, Start::default())
+    #[inline]
+    pub fn timing(&self) -> Timing {
+        self.timing
+    }
+
+    pub fn start(&self) -> &Start {
+        &self.start
+    }
+
+    /// Where its figures are kept in the partition's ledger.
+    #[inline]
+    pub fn account(&self) -> usize {
+        self.account
+    }
+
+    #[inline]
+    pub fn life(&self) -> Life {
+        self.life
+    }
+
+    #[inline]
+    pub fn wait(&self) -> Option<Wait> {
+        self.wait
+    }
+
+    pub fn is_suspended(&self) -> bool {
+        self.suspended
     }
 
     #[inline]
     pub fn is_runnable(&self) -> bool {
         self.life == Life::Started && self.wait.is_none() && !self.suspended
+    }
+
+    pub fn activity(&self) -> Activity {
+        self.activity
+    }
+
+    pub fn state(&self) -> ProcessState {
+        self.activity.state()
+    }
+
+    /// The current priority, which is the mutex's while it owns one.
+    #[inline]
+    pub fn priority(&self) -> Priority {
+        self.priority
+    }
+
+    /// The priority that it would have if it owned nothing.
+    pub fn own_priority(&self) -> Priority {
+        self.held.map_or(self.priority, |held| held.own_priority)
+    }
+
+    /// The core that it is bound to.
+    #[inline]
+    pub fn core(&self) -> LogicalCore {
+        self.core
+    }
+
+    /// What it owns.
+    #[inline]
+    pub fn lock(&self) -> Option<Lock> {
+        self.held.map(|held| held.lock)
+    }
+
+    #[inline]
+    pub fn fatal_error(&self) -> Option<ErrorCode> {
+        self.fatal_error
+    }
+
+    /// Tells this start of the process from every other start in the partition.
+    #[inline]
+    pub fn activation(&self) -> u64 {
+        self.activation
+    }
+
+    /// The delay of a start during initialisation.
+    pub fn start_delay(&self) -> Duration {
+        self.start_delay
+    }
+
+    #[inline]
+    pub fn release_point(&self) -> Instant {
+        self.release_point
+    }
+
+    #[inline]
+    pub fn deadline(&self) -> Option<Instant> {
+        self.deadline
+    }
+
+    /// When it last owed no work.
+    pub fn caught_up_at(&self) -> Instant {
+        self.caught_up_at
+    }
+
+    /// How its last wait ended.
+    #[inline]
+    pub fn result(&self) -> ReturnCode {
+        self.result
+    }
+
+    /// The message that it waits to send, or was handed while it waited. Empty if there is none.
+    #[inline]
+    pub fn message(&self) -> &[u8] {
+        &self.message
+    }
+
+    #[inline]
+    pub fn message_mut(&mut self) -> &mut Vec<u8> {
+        &mut self.message
+    }
+
+    /// The memory of a process that has its own.
+    pub fn private_memory(&self) -> &Allocation {
+        &self.private_memory
+    }
+
+    pub fn private_memory_mut(&mut self) -> &mut Allocation {
+        &mut self.private_memory
     }
 
     #[inline]
@@ -215,9 +288,149 @@ impl Process {
 
     /// The deadline that goes with a release point, or `Err` if either overflows the clock.
     pub fn deadline_for(&self, release_point: Instant) -> Result<Option<Instant>, Overflow> {
-        let deadline =
-            release_point.checked_add(self.time_capacity.unwrap_or_default()).ok_or(Overflow)?;
-        Ok(self.time_capacity.and(Some(deadline)))
+        let capacity = self.timing.time_capacity;
+        let deadline = release_point.checked_add(capacity.unwrap_or_default()).ok_or(Overflow)?;
+        Ok(capacity.and(Some(deadline)))
+    }
+}
+
+/// The transitions.
+impl Process {
+    pub(super) fn new(
+        attributes: ProcessAttributes,
+        timing: Timing,
+        start: Start,
+        account: usize,
+    ) -> Self {
+        Self {
+            life: Life::Dormant,
+            wait: None,
+            suspended: false,
+            activity: Activity::Dormant,
+            priority: attributes.base_priority,
+            core: LogicalCore::FIRST,
+            held: None,
+            fatal_error: None,
+            activation: 0,
+            start_delay: Duration::ZERO,
+            release_point: Instant::ZERO,
+            deadline: None,
+            caught_up_at: Instant::ZERO,
+            window_time_at_deadline: None,
+            result: ReturnCode::NoError,
+            message: Vec::new(),
+            attributes,
+            timing,
+            start,
+            private_memory: Allocation::default(),
+            account,
+        }
+    }
+
+    /// The error handler has its slot from the beginning, and gets its code later.
+    pub(super) fn install(&mut self, start: Start) {
+        debug_assert_eq!(self.life, Life::Dormant);
+        self.start = start;
+    }
+
+    /// It is bound to a core. One that can run is in its core's queues, and so cannot be moved.
+    pub(super) fn bind(&mut self, core: LogicalCore) {
+        debug_assert!(!self.is_runnable());
+        self.core = core;
+    }
+
+    /// It begins afresh, with its base priority. One that was stopped with a mutex still owns that,
+    /// and so keeps the mutex's priority for now.
+    pub(super) fn activate(&mut self, activation: u64, delay: Duration, now: Instant) {
+        debug_assert_eq!(self.life, Life::Dormant);
+        (self.life, self.activation, self.start_delay) = (Life::Started, activation, delay);
+        self.set_own_priority(self.attributes.base_priority);
+        self.catch_up(now);
+        self.message.clear();
+    }
+
+    pub(super) fn stop(&mut self) {
+        (self.life, self.fatal_error) = (Life::Dormant, None);
+        (self.wait, self.suspended) = (None, false);
+    }
+
+    pub(super) fn fail(&mut self, error: ErrorCode) {
+        (self.life, self.fatal_error) = (Life::Faulted, Some(error));
+        (self.wait, self.suspended) = (None, false);
+    }
+
+    #[inline]
+    pub(super) fn begin_wait(&mut self, wait: Wait) {
+        debug_assert_eq!(self.life, Life::Started);
+        self.wait = Some(wait);
+    }
+
+    #[inline]
+    pub(super) fn end_wait(&mut self, result: ReturnCode) {
+        (self.wait, self.result) = (None, result);
+    }
+
+    pub(super) fn suspend(&mut self) {
+        debug_assert_eq!(self.life, Life::Started);
+        self.suspended = true;
+    }
+
+    /// It is no longer suspended or FAULTED.
+    pub(super) fn resume(&mut self) {
+        debug_assert_ne!(self.life, Life::Dormant);
+        (self.life, self.suspended) = (Life::Started, false);
+    }
+
+    /// The priority takes effect at once, or else when it gives up what it owns.
+    pub(super) fn set_own_priority(&mut self, priority: Priority) {
+        *self.held.as_mut().map_or(&mut self.priority, |held| &mut held.own_priority) = priority;
+    }
+
+    /// It becomes an owner, with this priority for as long as it is one.
+    pub(super) fn take(&mut self, lock: Lock, priority: Priority) {
+        debug_assert!(self.held.is_none());
+        self.held = Some(Held { lock, own_priority: self.priority });
+        self.priority = priority;
+    }
+
+    /// It returns to its own priority. Gives what it owned.
+    pub(super) fn give_up(&mut self) -> Option<Lock> {
+        let held = self.held.take()?;
+        self.priority = held.own_priority;
+        Some(held.lock)
+    }
+
+    /// It gets its next release point. If that lies ahead, it owes no work.
+    #[inline]
+    pub(super) fn plan_release(&mut self, release_point: Instant, now: Instant) {
+        self.release_point = release_point;
+        if release_point > now {
+            self.catch_up(now);
+        }
+    }
+
+    #[inline]
+    pub(super) fn set_deadline(&mut self, deadline: Option<Instant>) {
+        (self.deadline, self.window_time_at_deadline) = (deadline, None);
+    }
+
+    /// It owes no work at this moment.
+    #[inline]
+    pub(super) fn catch_up(&mut self, now: Instant) {
+        self.caught_up_at = now;
+    }
+
+    /// Its deadline has passed. Gives the partition's window time at that deadline, as it was
+    /// `seen` at the first such call.
+    pub(super) fn pass_deadline(&mut self, seen: Duration) -> Duration {
+        *self.window_time_at_deadline.get_or_insert(seen)
+    }
+
+    /// Brings the activity up to date, and gives the one before.
+    #[inline]
+    pub(super) fn refresh_activity(&mut self, running: bool) -> Activity {
+        let activity = self.derive_activity(running);
+        std::mem::replace(&mut self.activity, activity)
     }
 }
 

@@ -1,7 +1,13 @@
 //! Queues of processes. They are linked through a table, so no operation allocates.
 
-use super::Slot;
-use crate::{Priority, QueuingDiscipline};
+use crate::{Priority, QueuingDiscipline, Slot};
+
+/// Where a process goes among those of its priority.
+#[derive(Debug, Clone, Copy)]
+pub(crate) enum Place {
+    Head,
+    Tail,
+}
 
 /// The ends of a queue.
 #[derive(Debug, Clone, Copy, Default)]
@@ -11,10 +17,10 @@ pub(crate) struct Queue {
 }
 
 /// Each process's neighbours. A process is in at most one of the queues that share a table.
-#[derive(Debug, Default)]
-pub(crate) struct Links(Vec<(Option<Slot>, Option<Slot>)>);
+#[derive(Debug, Clone, Default)]
+pub(crate) struct Neighbours(Vec<(Option<Slot>, Option<Slot>)>);
 
-impl Links {
+impl Neighbours {
     pub fn add_slot(&mut self) {
         self.0.push((None, None));
     }
@@ -67,28 +73,28 @@ impl Waiters {
     }
 
     #[inline]
-    pub fn push(&mut self, links: &mut Links, slot: Slot) {
+    pub fn push(&mut self, neighbours: &mut Neighbours, slot: Slot) {
         let tail = self.queue.tail;
-        links.insert(&mut self.queue, slot, tail, None);
+        neighbours.insert(&mut self.queue, slot, tail, None);
         self.count += 1;
     }
 
     #[inline]
-    pub fn remove(&mut self, links: &mut Links, slot: Slot) {
-        links.remove(&mut self.queue, slot);
+    pub fn remove(&mut self, neighbours: &mut Neighbours, slot: Slot) {
+        neighbours.remove(&mut self.queue, slot);
         self.count -= 1;
     }
 
-    pub fn iter<'a>(&self, links: &'a Links) -> impl Iterator<Item = Slot> + use<'a> {
-        links.iter(self.queue)
+    pub fn iter<'a>(&self, neighbours: &'a Neighbours) -> impl Iterator<Item = Slot> + use<'a> {
+        neighbours.iter(self.queue)
     }
 }
 
 /// One queue for each priority, and a bit for each queue that is not empty.
-#[derive(Debug)]
+#[derive(Debug, Clone)]
 pub(crate) struct ReadyQueues {
     occupied: [u64; 4],
-    links: Links,
+    neighbours: Neighbours,
     /// The queue that each process is in.
     level_of: Vec<Option<u8>>,
     queues: Box<[Queue; 256]>,
@@ -98,7 +104,7 @@ impl Default for ReadyQueues {
     fn default() -> Self {
         Self {
             occupied: [0; 4],
-            links: Links::default(),
+            neighbours: Neighbours::default(),
             level_of: Vec::new(),
             queues: Box::new([Queue::default(); 256]),
         }
@@ -107,7 +113,7 @@ impl Default for ReadyQueues {
 
 impl ReadyQueues {
     pub fn add_slot(&mut self) {
-        self.links.add_slot();
+        self.neighbours.add_slot();
         self.level_of.push(None);
     }
 
@@ -117,14 +123,14 @@ impl ReadyQueues {
     }
 
     #[inline]
-    pub fn insert(&mut self, slot: Slot, priority: Priority, place: super::Place) {
+    pub fn insert(&mut self, slot: Slot, priority: Priority, place: Place) {
         let level = priority.0 as u8;
         let queue = &mut self.queues[usize::from(level)];
         let (before, after) = match place {
-            super::Place::Head => (None, queue.head),
-            super::Place::Tail => (queue.tail, None),
+            Place::Head => (None, queue.head),
+            Place::Tail => (queue.tail, None),
         };
-        self.links.insert(queue, slot, before, after);
+        self.neighbours.insert(queue, slot, before, after);
         self.level_of[slot.index()] = Some(level);
         self.occupied[usize::from(level / 64)] |= 1 << (level % 64);
     }
@@ -133,7 +139,7 @@ impl ReadyQueues {
     pub fn remove(&mut self, slot: Slot) {
         let Some(level) = self.level_of[slot.index()].take() else { return };
         let queue = &mut self.queues[usize::from(level)];
-        self.links.remove(queue, slot);
+        self.neighbours.remove(queue, slot);
         if queue.head.is_none() {
             self.occupied[usize::from(level / 64)] &= !(1 << (level % 64));
         }
@@ -148,8 +154,10 @@ impl ReadyQueues {
 
     /// Every process with the priority of its queue, in the order that they would be chosen.
     pub fn iter(&self) -> impl Iterator<Item = (Slot, Priority)> {
-        (self.queues.iter().enumerate().rev()).flat_map(|(level, &queue)| {
-            self.links.iter(queue).map(move |slot| (slot, Priority(level as i32)))
+        let top = self.first().and_then(|slot| self.level_of[slot.index()]).unwrap_or(0);
+        (0..=top).rev().flat_map(|level| {
+            let queue = self.queues[usize::from(level)];
+            self.neighbours.iter(queue).map(move |slot| (slot, Priority(level.into())))
         })
     }
 }

@@ -1,20 +1,22 @@
-//! The process state machine, and the choice of the running process.
+//! Moves a partition's processes from state to state, and chooses the one that each core runs.
+//!
+//! Each change here is a transition of a process, followed by what keeps three things true. The
+//! ready queues hold exactly the processes that can run. An object's queue holds exactly those that
+//! wait on it. A process has a time counter exactly while a time can end its wait.
 
 use std::ops::{Deref, DerefMut};
 
-use super::history::Change;
-use super::{Held, Life, Lock, Object, Partition, Slot, Wait};
-use crate::journal::Journal;
-use crate::{
-    Duration, ErrorCode, Happening, Instant, Order, Priority, QueuingDiscipline, ReturnCode,
-};
+use wasm653_internal_hw_model::CoreSet;
 
-/// Where a process goes among those of its priority.
-#[derive(Debug, Clone, Copy)]
-pub(crate) enum Place {
-    Head,
-    Tail,
-}
+use super::history::Change;
+use super::{Lock, Object, Partition, Place, Wait};
+use crate::journal::{Journal, Record};
+use crate::messages::copy_into;
+use crate::slot::LogicalCore;
+use crate::{
+    CoreIndex, Duration, ErrorCode, Happening, Instant, OperatingMode, Order, Priority,
+    QueuingDiscipline, ReturnCode, Slot,
+};
 
 /// A partition at one instant, with the journal that its changes go to.
 pub(crate) struct Scheduler<'a> {
@@ -47,8 +49,14 @@ impl<'a> Scheduler<'a> {
 
     #[cold]
     pub fn record(&mut self, process: Option<Slot>, what: Happening) {
-        let process = process.map(|slot| self[slot].attributes.name);
-        self.journal.record(self.now, Some(self.partition.index), process, what);
+        let core = process.and_then(|slot| self.physical_core_of(slot));
+        self.record_on(core, process, what);
+    }
+
+    #[cold]
+    fn record_on(&mut self, core: Option<CoreIndex>, process: Option<Slot>, what: Happening) {
+        let (partition, process) = (Some(self.index), process.map(|slot| self[slot].name()));
+        self.journal.records.push(Record { time: self.now, core, partition, process, what });
     }
 
     /// Records something for the timeline, if that is on.
@@ -63,74 +71,87 @@ impl<'a> Scheduler<'a> {
         self.record(None, Happening::Warning { text: text.into() });
     }
 
+    /// A window begins, in which one of the module's cores stands for this logical one.
     #[inline]
-    pub fn open_window(&mut self, duration: Duration) {
-        self.set_in_window(true);
-        self.trace(None, |_| Happening::Window { duration });
+    pub fn open_window(&mut self, logical: LogicalCore, physical: CoreIndex, duration: Duration) {
+        if !self.is_in_window() {
+            self.note_window_edge(true);
+        }
+        self.occupied |= CoreSet::of(physical);
+        self.cores[logical.index()].physical = physical;
+        if self.journal.timeline {
+            self.record_on(Some(physical), None, Happening::Window { duration });
+        }
     }
 
-    /// The running process keeps the head of its queue.
+    /// The window ends on all cores. Each running process keeps the head of its queue.
     #[inline]
     pub fn close_window(&mut self) {
-        self.run(None);
-        self.set_in_window(false);
+        for core in self.logical_cores() {
+            self.run(core, None);
+            let busy = std::mem::take(&mut self.cores[core.index()].busy).read(self.now);
+            self.ledger.busy += busy;
+        }
+        self.occupied = CoreSet::EMPTY;
+        self.note_window_edge(false);
     }
 
     #[inline]
-    fn set_in_window(&mut self, in_window: bool) {
-        self.partition.in_window = in_window;
-        self.partition.ledger.windows.set(in_window, self.now);
+    fn note_window_edge(&mut self, opens: bool) {
+        self.partition.ledger.windows.set(opens, self.now);
         self.partition.history.push(self.now, Change::Window);
     }
 
-    /// Gives the processor to the handler, else to the holder of the preemption lock, else to the
-    /// most urgent process. If that one has a fault that it cannot run past, gives that instead.
+    /// Gives a core to the error handler, else to the owner of the preemption lock, else to the most
+    /// urgent process, of those that are bound to it and can run.
     #[inline]
-    pub fn dispatch(&mut self, halted: bool) -> Option<(Slot, ErrorCode)> {
-        let first = self.ready.first().filter(|_| !halted);
-        let chosen = match self.lock_holder {
-            Some(holder)
-                if first.is_some_and(|it| it != Slot::HANDLER) && self.ready.contains(holder) =>
-            {
-                Some(holder)
+    pub fn choose(&mut self, core: LogicalCore, halted: bool) -> Option<Slot> {
+        let ready = &self.cores[core.index()].ready;
+        let first = ready.first().filter(|_| !halted && !self.is_paused(core));
+        let chosen = match self.objects.preemption_lock.owner {
+            Some(owner) if first.is_some_and(|it| it != Slot::HANDLER) && ready.contains(owner) => {
+                Some(owner)
             }
             _ => first,
         };
-        self.run(chosen);
-        let slot = chosen?;
-        Some((slot, self[slot].fault?))
+        self.run(core, chosen);
+        chosen
     }
 
     #[inline]
-    pub(super) fn run(&mut self, chosen: Option<Slot>) {
-        if chosen != self.running {
-            let before = std::mem::replace(&mut self.running, chosen);
-            self.partition.ledger.busy.set(chosen.is_some(), self.now);
+    pub(super) fn run(&mut self, core: LogicalCore, chosen: Option<Slot>) {
+        let core = &mut self.partition.cores[core.index()];
+        if chosen != core.running {
+            let before = std::mem::replace(&mut core.running, chosen);
+            core.busy.set(chosen.is_some(), self.now);
             if let Some(slot) = before {
-                self.note(slot);
+                self.note_activity(slot);
             }
             if let Some(slot) = chosen {
-                self.note(slot);
+                self.note_activity(slot);
             }
         }
     }
 
     /// Brings the ready queues in line with a change to a process's life, wait or suspension.
     #[inline]
-    pub fn settle(&mut self, slot: Slot) {
-        if !self[slot].is_runnable() {
-            self.ready.remove(slot);
-        } else if !self.ready.contains(slot) {
-            let priority = self[slot].priority;
-            self.ready.insert(slot, priority, Place::Tail);
+    pub(super) fn update_queues(&mut self, slot: Slot) {
+        let Partition { processes, cores, .. } = &mut *self.partition;
+        let process = &processes[slot.index()];
+        let ready = &mut cores[process.core().index()].ready;
+        if !process.is_runnable() {
+            ready.remove(slot);
+        } else if !ready.contains(slot) {
+            ready.insert(slot, process.priority(), Place::Tail);
         }
-        self.note(slot);
+        self.note_activity(slot);
     }
 
     #[inline]
-    fn note(&mut self, slot: Slot) {
-        let activity = self[slot].derive_activity(self.running == Some(slot));
-        let before = std::mem::replace(&mut self[slot].activity, activity);
+    fn note_activity(&mut self, slot: Slot) {
+        let is_running = self.core_of(slot).running == Some(slot);
+        let before = self[slot].refresh_activity(is_running);
+        let activity = self[slot].activity();
         if activity != before {
             self.partition.history.push(self.now, Change::Process(slot, before));
             self.trace(Some(slot), |it| Happening::State {
@@ -140,13 +161,27 @@ impl<'a> Scheduler<'a> {
         }
     }
 
-    /// Gives a process a priority, and a place there if it can run.
-    pub fn requeue(&mut self, slot: Slot, priority: Priority, place: Place) {
-        self[slot].priority = priority;
-        if self.ready.contains(slot) {
-            self.ready.remove(slot);
-            self.ready.insert(slot, priority, place);
+    /// Gives a process a new place among those of its current priority, if it can run.
+    pub fn requeue(&mut self, slot: Slot, place: Place) {
+        let (priority, core) = (self[slot].priority(), self[slot].core());
+        let ready = &mut self.cores[core.index()].ready;
+        if ready.contains(slot) {
+            ready.remove(slot);
+            ready.insert(slot, priority, place);
         }
+    }
+
+    /// The owner of a mutex or of the preemption lock gets the priority when it gives that up.
+    pub fn set_priority(&mut self, slot: Slot, priority: Priority) {
+        self[slot].set_own_priority(priority);
+        if self[slot].lock().is_none() {
+            self.requeue(slot, Place::Tail);
+        }
+    }
+
+    /// Binds a process to a core, during initialisation.
+    pub fn bind(&mut self, slot: Slot, core: LogicalCore) {
+        self[slot].bind(core);
     }
 
     /// Makes a process wait, until `alarm` at the latest.
@@ -156,26 +191,58 @@ impl<'a> Scheduler<'a> {
             let Partition { objects, waiting, .. } = &mut *self.partition;
             objects.waiters_mut(object).push(waiting, slot);
         }
-        self[slot].wait = Some(wait);
+        self[slot].begin_wait(wait);
         self.wake_ups.set(slot, alarm);
-        self.settle(slot);
+        self.update_queues(slot);
     }
 
     /// Ends a wait. The process can run, unless it is also suspended.
     #[inline]
     pub fn wake(&mut self, slot: Slot, result: ReturnCode) {
-        self.cancel_wait(slot);
-        self[slot].result = result;
-        self.settle(slot);
+        self.leave_waiting_queues(slot);
+        self[slot].end_wait(result);
+        self.update_queues(slot);
+    }
+
+    /// Ends a wait with the message that it was for.
+    pub fn wake_with(&mut self, slot: Slot, message: &[u8]) {
+        copy_into(self[slot].message_mut(), message);
+        self.wake(slot, ReturnCode::NoError);
     }
 
     #[inline]
-    fn cancel_wait(&mut self, slot: Slot) {
-        if let Some(Wait::Object(object)) = self[slot].wait.take() {
+    fn leave_waiting_queues(&mut self, slot: Slot) {
+        if let Some(Wait::Object(object)) = self[slot].wait() {
             let Partition { objects, waiting, .. } = &mut *self.partition;
             objects.waiters_mut(object).remove(waiting, slot);
         }
         self.wake_ups.set(slot, None);
+    }
+
+    /// Suspends a process, whatever else it waits for.
+    pub fn suspend(&mut self, slot: Slot) {
+        self[slot].suspend();
+        self.update_queues(slot);
+    }
+
+    /// Suspends the running process, until `alarm` at the latest.
+    pub fn suspend_self(&mut self, slot: Slot, alarm: Option<Instant>) {
+        // RESUME leaves the result alone, since it may belong to another wait.
+        self[slot].end_wait(ReturnCode::NoError);
+        self.wake_ups.set(slot, alarm);
+        self.suspend(slot);
+    }
+
+    /// Lets a process go on that is suspended or FAULTED, unless it also waits.
+    pub fn resume(&mut self, slot: Slot) {
+        self[slot].resume();
+        if self.mode != OperatingMode::Normal {
+            // A fault has cancelled that wait, if there was one.
+            self[slot].begin_wait(Wait::NormalMode);
+        } else if self[slot].wait().is_none() {
+            self.wake_ups.set(slot, None);
+        }
+        self.update_queues(slot);
     }
 
     /// The waiter that an object serves next. Looking at the current priorities only now is what
@@ -187,7 +254,7 @@ impl<'a> Scheduler<'a> {
         match waiters.discipline {
             QueuingDiscipline::Fifo => arrivals.next(),
             QueuingDiscipline::Priority => {
-                arrivals.min_by_key(|&slot| std::cmp::Reverse(self[slot].priority))
+                arrivals.min_by_key(|&slot| std::cmp::Reverse(self[slot].priority()))
             }
         }
     }
@@ -217,32 +284,27 @@ impl<'a> Scheduler<'a> {
     #[inline]
     fn expire_first_wait(&mut self) {
         let Some((_, slot)) = self.wake_ups.first() else { return };
-        match self[slot].wait {
+        match self[slot].wait() {
             Some(Wait::Object(_)) => {
-                self[slot].parcel.clear();
+                self[slot].message_mut().clear();
                 self.wake(slot, ReturnCode::TimedOut);
             }
             // Only SUSPEND_SELF has a time counter and no wait.
             None => {
-                self[slot].suspended = false;
+                self[slot].resume();
                 self.wake(slot, ReturnCode::TimedOut);
             }
             Some(Wait::ReleasePoint) => self.release(slot),
-            Some(Wait::Time | Wait::NormalMode) => self.wake(slot, ReturnCode::NoError),
+            Some(_) => self.wake(slot, ReturnCode::NoError),
         }
     }
 
-    /// Gives a dormant process a fresh context and its base priority. It is not yet released.
-    pub fn activate(&mut self, slot: Slot) {
-        self.catch_up(slot);
+    /// Gives a dormant process a fresh context. It is not yet released, and `delay` is kept for a
+    /// release that has to wait for NORMAL.
+    pub fn activate(&mut self, slot: Slot, delay: Duration) {
         self.activations += 1;
-        let activation = self.activations;
-        let process = &mut self[slot];
-        (process.life, process.activation) = (Life::Started, activation);
-        let base = process.attributes.base_priority;
-        // One that was stopped with a mutex still owns it, and so keeps the mutex's priority.
-        *process.held.as_mut().map_or(&mut process.priority, |held| &mut held.saved_priority) =
-            base;
+        let (activation, now) = (self.activations, self.now);
+        self[slot].activate(activation, delay, now);
     }
 
     /// Gives a process its next release point and deadline. If that point has come, it is released
@@ -254,16 +316,13 @@ impl<'a> Scheduler<'a> {
         release_point: Instant,
         deadline: Option<Instant>,
     ) {
-        self[slot].release_point = release_point;
+        let now = self.now;
+        self[slot].plan_release(release_point, now);
         self.set_deadline(slot, deadline);
-        if release_point >= self.now {
-            self[slot].on_time_since = release_point;
-        }
-        if release_point > self.now {
-            self.catch_up(slot);
+        if release_point > now {
             self.block(slot, Wait::ReleasePoint, Some(release_point));
         } else {
-            self.ready.remove(slot);
+            self.requeue(slot, Place::Tail);
             self.release(slot);
         }
     }
@@ -272,77 +331,59 @@ impl<'a> Scheduler<'a> {
     fn release(&mut self, slot: Slot) {
         self.figures_of(slot).releases += 1;
         self.trace(Some(slot), |it| Happening::Release {
-            release_point: it[slot].release_point,
-            deadline: it[slot].deadline,
+            release_point: it[slot].release_point(),
+            deadline: it[slot].deadline(),
         });
         self.wake(slot, ReturnCode::NoError);
     }
 
     /// Notes that a process owes no work at this moment.
-    #[inline]
     pub fn catch_up(&mut self, slot: Slot) {
-        self[slot].caught_up_at = self.now;
+        let now = self.now;
+        self[slot].catch_up(now);
+    }
+
+    /// Gives a process a new deadline for new work.
+    pub fn replenish(&mut self, slot: Slot, deadline: Option<Instant>) {
+        self.catch_up(slot);
+        self.set_deadline(slot, deadline);
+        self.trace(Some(slot), |_| Happening::Replenish { deadline });
     }
 
     /// A deadline is missed when the time is past it, not when it is reached.
     #[inline]
-    pub fn set_deadline(&mut self, slot: Slot, deadline: Option<Instant>) {
-        (self[slot].deadline, self[slot].window_time_at_deadline) = (deadline, None);
+    fn set_deadline(&mut self, slot: Slot, deadline: Option<Instant>) {
+        self[slot].set_deadline(deadline);
         self.deadlines.set(slot, deadline.map(|it| it + Duration::NANOSECOND));
     }
 
     /// Makes a process dormant. It gives up the preemption lock, but not an ordinary mutex.
     pub fn stop(&mut self, slot: Slot) {
-        if self.lock_holder == Some(slot) {
+        if self[slot].lock() == Some(Lock::Preemption) {
             self.give_up(slot);
         }
         self.set_deadline(slot, None);
-        self.end_context(slot, Life::Dormant, None);
+        self.leave_waiting_queues(slot);
+        self[slot].stop();
+        self.discard_context(slot);
     }
 
-    /// Its deadline keeps running.
+    /// Makes a process FAULTED. Its deadline keeps running. It keeps the preemption lock only for as
+    /// long as no other process wants that.
     pub fn make_faulted(&mut self, slot: Slot, error: ErrorCode) {
-        self.end_context(slot, Life::Faulted, Some(error));
+        let lock = &self.objects.preemption_lock;
+        if lock.owner == Some(slot) && !lock.waiters.is_empty() {
+            self.give_up(slot);
+        }
+        self.leave_waiting_queues(slot);
+        self[slot].fail(error);
+        self.discard_context(slot);
     }
 
-    fn end_context(&mut self, slot: Slot, life: Life, fault: Option<ErrorCode>) {
-        self.cancel_wait(slot);
+    fn discard_context(&mut self, slot: Slot) {
         let Partition { processes, memory, index, .. } = &mut *self.partition;
-        let process = &mut processes[slot.index()];
-        (process.life, process.fault, process.suspended) = (life, fault, false);
-        memory.area.deallocate(&mut process.private_memory);
+        memory.area.deallocate(processes[slot.index()].private_memory_mut());
         self.journal.orders.push(Order::Discard(*index, slot));
-        self.settle(slot);
-    }
-
-    /// Makes a process the owner of a mutex or of the preemption lock.
-    pub fn take(&mut self, slot: Slot, lock: Lock) {
-        self[slot].held = Some(Held { lock, saved_priority: self[slot].priority });
-        match lock {
-            Lock::Preemption => (self.lock_holder, self.lock_level) = (Some(slot), 1),
-            Lock::Mutex(index) => {
-                let mutex = &mut self.objects.mutexes[index];
-                (mutex.owner, mutex.count) = (Some(slot), 1);
-                let ceiling = mutex.priority;
-                self.requeue(slot, ceiling, Place::Head);
-            }
-        }
-    }
-
-    /// Frees what a process owns, whatever the count. A mutex passes to its first waiter.
-    pub fn give_up(&mut self, slot: Slot) {
-        let Some(held) = self[slot].held.take() else { return };
-        self.requeue(slot, held.saved_priority, Place::Head);
-        match held.lock {
-            Lock::Preemption => (self.lock_holder, self.lock_level) = (None, 0),
-            Lock::Mutex(index) => {
-                let mutex = &mut self.objects.mutexes[index];
-                (mutex.owner, mutex.count) = (None, 0);
-                if let Some(next) = self.first_waiter(Object::Mutex(index as u32)) {
-                    self.wake(next, ReturnCode::NoError);
-                    self.take(next, held.lock);
-                }
-            }
-        }
+        self.update_queues(slot);
     }
 }

@@ -1,9 +1,10 @@
-//! Blackboards.
+//! Blackboards. A blackboard shows one message to every process of its partition until it is
+//! replaced or cleared, and a reader of an empty one may wait.
 
 use super::{Call, Message, Outcome};
-use crate::channel::{Label, Ring, copy_into};
+use crate::messages::{Label, Ring, copy_into};
 use crate::partition::{Blackboard, Object, Waiters};
-use crate::{BlackboardId, EmptyIndicator, QueuingDiscipline, ReturnCode, SystemTime};
+use crate::{BlackboardId, EmptyIndicator, QueuingDiscipline, SystemTime};
 
 /// BLACKBOARD_STATUS_TYPE.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -26,7 +27,7 @@ impl Call<'_> {
         let name = self.admit::<BlackboardId>(name, storage)?;
         let (size, waiters) = (size?, Waiters::new(QueuingDiscipline::Fifo));
         let id = self.create(name, storage, || Blackboard { ring: Ring::new(1, size), waiters })?;
-        self.allow_parcels_of(size as usize);
+        self.allow_waiting_with(size as usize);
         Ok(id)
     }
 
@@ -38,8 +39,7 @@ impl Call<'_> {
         let mut scheduler = self.scheduler();
         scheduler.objects.blackboards[index].ring.replace(bytes, Label::default());
         while let Some(reader) = scheduler.first_waiter(Object::Blackboard(index as u32)) {
-            copy_into(&mut scheduler[reader].parcel, bytes);
-            scheduler.wake(reader, ReturnCode::NoError);
+            scheduler.wake_with(reader, bytes);
         }
         Ok(())
     }

@@ -1,7 +1,8 @@
-//! Buffers.
+//! Buffers. A buffer is a queue of messages between the processes of one partition. A sender may
+//! wait while it is full, and a receiver while it is empty.
 
 use super::{Call, Message, Outcome};
-use crate::channel::{Label, Ring, copy_into};
+use crate::messages::{Label, Ring, copy_into};
 use crate::partition::{Buffer, Object, Partition, Waiters};
 use crate::{BufferId, QueuingDiscipline, ReturnCode, SystemTime, Unchecked};
 
@@ -36,7 +37,7 @@ impl Call<'_> {
         let (size, count) = (size?, count?);
         let waiters = Waiters::new(self.known("discipline", discipline)?);
         let id = self.create(name, storage, || Buffer { ring: Ring::new(count, size), waiters })?;
-        self.allow_parcels_of(size as usize);
+        self.allow_waiting_with(size as usize);
         Ok(id)
     }
 
@@ -56,10 +57,7 @@ impl Call<'_> {
         }
         let mut scheduler = self.scheduler();
         match scheduler.first_waiter(object) {
-            Some(receiver) => {
-                copy_into(&mut scheduler[receiver].parcel, bytes);
-                scheduler.wake(receiver, ReturnCode::NoError);
-            }
+            Some(receiver) => scheduler.wake_with(receiver, bytes),
             None => scheduler.objects.buffers[index].ring.push(bytes, Label::default()),
         }
         Ok(())
@@ -77,9 +75,9 @@ impl Call<'_> {
         let mut scheduler = self.scheduler();
         if let Some(sender) = scheduler.first_waiter(object) {
             let Partition { objects, processes, .. } = &mut *scheduler;
-            let parcel = &mut processes[sender.index()].parcel;
-            objects.buffers[index].ring.push(parcel, Label::default());
-            parcel.clear();
+            let message = processes[sender.index()].message_mut();
+            objects.buffers[index].ring.push(message, Label::default());
+            message.clear();
             scheduler.wake(sender, ReturnCode::NoError);
         }
         Ok(())

@@ -1,4 +1,4 @@
-//! Events.
+//! Events. An event is UP or DOWN, and setting it wakes all who wait for that.
 
 use super::{Call, Outcome};
 use crate::partition::{Event, Object, Waiters};

@@ -1,8 +1,9 @@
-//! The services of the health monitor.
+//! The services of the health monitor: messages, errors that a process raises itself, and the
+//! error handler, which is the process that deals with them.
 
-use super::{Call, EntryPoint, Message, Outcome};
-use crate::channel::copy_into;
-use crate::partition::Demand;
+use super::{Call, EntryPoint, Message, Outcome, Unmet};
+use crate::messages::copy_into;
+use crate::partition::Need;
 use crate::{
     ConcurrencyControl, CoreId, ErrorCode, Fault, Happening, MAX_ERROR_MESSAGE_SIZE, ProcessId,
     Slot, Unchecked,
@@ -21,6 +22,9 @@ impl Call<'_> {
     fn error_message<'m>(&self, message: Message<'m>) -> Outcome<&'m [u8]> {
         match message {
             Message::Bytes(bytes) if bytes.len() <= MAX_ERROR_MESSAGE_SIZE => Ok(bytes),
+            _ if (0..=MAX_ERROR_MESSAGE_SIZE as i64).contains(&message.length()) => {
+                Err(Unmet::Unreadable)
+            }
             _ => refuse!(
                 self,
                 InvalidParam,
@@ -51,12 +55,12 @@ impl Call<'_> {
                 "stack size {stack_size} is more than the partition's memory of {budget} bytes"
             );
         }
-        self.room_for(Demand { storage: 0, stack: Some(stack_size) })?;
+        self.room_for(Need { storage: 0, stack: Some(stack_size) })?;
         let entry_point = self.entry_point(entry_point)?;
         self.initialising()?;
         let mut scheduler = self.scheduler();
-        scheduler[Slot::HANDLER].start = scheduler.memory.carve(entry_point, stack_size);
-        scheduler.handler.created = true;
+        let start = scheduler.memory.carve(entry_point, stack_size);
+        scheduler.create_handler(start);
         Ok(())
     }
 
@@ -88,16 +92,14 @@ impl Call<'_> {
         if code != ErrorCode::ApplicationError.into() {
             refuse!(self, InvalidParam, "error code {code} is not APPLICATION_ERROR");
         }
-        self.kernel.raise(
-            self.partition,
-            Some(self.caller),
-            Fault::new(ErrorCode::ApplicationError, cause),
-            Vec::new(),
-        );
+        let (caller, fault) = (self.caller, Fault::new(ErrorCode::ApplicationError, cause));
+        if self.kernel.raise(self.partition, Some(caller), fault, Vec::new()) {
+            self.scheduler().await_handler(caller);
+        }
         Ok(())
     }
 
-    /// CONFIGURE_ERROR_HANDLER. With one core there is nothing to remember.
+    /// CONFIGURE_ERROR_HANDLER.
     pub fn configure_error_handler(
         &mut self,
         control: Unchecked<ConcurrencyControl>,
@@ -107,7 +109,10 @@ impl Call<'_> {
             refuse!(self, InvalidConfig, "the partition has no error handler");
         }
         self.initialising()?;
-        self.assigned(core)?;
-        self.known("concurrency control", control).map(drop)
+        let (core, control) = (self.assigned(core)?, self.known("concurrency control", control)?);
+        let mut scheduler = self.scheduler();
+        scheduler.bind(Slot::HANDLER, core);
+        scheduler.handler.lets_others_run = control == ConcurrencyControl::ProcessesScheduled;
+        Ok(())
     }
 }

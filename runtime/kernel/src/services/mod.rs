@@ -35,15 +35,16 @@ pub use event::EventStatus;
 pub use health::ErrorStatus;
 pub use mutex::MutexStatus;
 pub use partition::PartitionStatus;
-pub use process::{ProcessAttributes, ProcessStatus};
+pub use process::ProcessStatus;
 pub use queuing::QueuingPortStatus;
 pub use sampling::{SamplingPortCurrentStatus, SamplingPortStatus};
 pub use schedule::ScheduleStatus;
 pub use semaphore::SemaphoreStatus;
 pub use start::{EntryPoint, NewProcess};
 
-use crate::channel::copy_into;
 use crate::config::PartitionIndex;
+use crate::messages::copy_into;
+pub use crate::partition::ProcessAttributes;
 use crate::partition::{Lock, Object, Partition, Process, Scheduler, Wait};
 use crate::{
     Enumeration, Instant, Kernel, OperatingMode, Priority, ProcessId, ReturnCode, Running, Slot,
@@ -65,6 +66,9 @@ pub enum Unmet {
     },
     /// The caller waits. When it runs again, [`Call::finish_wait`] gives the outcome.
     Waiting,
+    /// The service would take the caller's message, but that is [not there](Message::Impossible).
+    /// Nothing has changed, and the caller is at fault.
+    Unreadable,
 }
 
 /// A message that a guest passes in.
@@ -72,7 +76,8 @@ pub enum Unmet {
 pub enum Message<'a> {
     /// Its bytes.
     Bytes(&'a [u8]),
-    /// Only its length, because that is negative or more than any service takes.
+    /// Only its length, because the guest's memory has no such bytes. A service looks at a length
+    /// before it reads anything, so a wrong one earns a return code and not a fault.
     Impossible(i64),
 }
 
@@ -83,7 +88,8 @@ impl<'a, T: AsRef<[u8]> + ?Sized> From<&'a T> for Message<'a> {
 }
 
 impl Message<'_> {
-    fn length(self) -> i64 {
+    /// The length that the guest gave.
+    pub fn length(self) -> i64 {
         match self {
             Self::Bytes(bytes) => bytes.len() as i64,
             Self::Impossible(length) => length,
@@ -105,26 +111,30 @@ pub struct Call<'a> {
 impl Drop for Call<'_> {
     #[inline(always)]
     fn drop(&mut self) {
-        if self.kernel.is_unsettled {
+        if !self.kernel.undecided.is_empty() {
             self.kernel.dispatch();
         }
     }
 }
 
-impl<'a> Call<'a> {
-    #[inline]
-    pub(crate) fn new(kernel: &'a mut Kernel, running: Running, explain: bool) -> Self {
-        kernel.message.clear();
-        Self { kernel, partition: running.partition, caller: running.slot, explain }
-    }
-}
-
 impl Kernel {
+    /// Begins a service call of the process that has the selected core. With `explain`, a refusal
+    /// says why.
+    ///
+    /// # Panics
+    /// If that core is idle.
+    #[inline]
+    pub fn call(&mut self, explain: bool) -> Call<'_> {
+        let running = self.running().expect("only a running process calls a service");
+        self.message.clear();
+        Call { kernel: self, partition: running.partition, caller: running.slot, explain }
+    }
+
     /// Whether [`Call::finish_wait`] would give this process NO_ERROR and no message.
     #[inline]
     pub fn wait_ended_plainly(&self, process: Running) -> bool {
         let process = &self.partitions[process.partition.0][process.slot];
-        process.result == ReturnCode::NoError && process.parcel.is_empty()
+        process.result() == ReturnCode::NoError && process.message().is_empty()
     }
 
     /// The message that the last service call gave out. It is empty if there was none.
@@ -139,11 +149,11 @@ impl Call<'_> {
     #[inline]
     pub fn finish_wait(&mut self) -> Outcome {
         let process = &mut self.kernel.partitions[self.partition.0][self.caller];
-        if !process.parcel.is_empty() {
-            copy_into(&mut self.kernel.message, &process.parcel);
-            process.parcel.clear();
+        if !process.message().is_empty() {
+            copy_into(&mut self.kernel.message, process.message());
+            process.message_mut().clear();
         }
-        let result = process.result;
+        let result = process.result();
         self.served(result)
     }
 
@@ -201,7 +211,7 @@ impl Call<'_> {
     /// *Cannot block*.
     #[inline]
     fn may_block(&self) -> Outcome {
-        match (self.caller, self.me().held.map(|held| held.lock)) {
+        match (self.caller, self.me().lock()) {
             (Slot::MAIN, _) => {
                 refuse!(self, InvalidMode, "main cannot wait: preemption is locked until NORMAL")
             }
@@ -217,21 +227,18 @@ impl Call<'_> {
     }
 
     fn describe(&self, lock: Lock) -> String {
-        match lock {
-            Lock::Preemption => "the preemption lock".to_owned(),
-            Lock::Mutex(index) => self.state().objects.describe(Object::Mutex(index as u32)),
-        }
+        self.state().objects.describe(lock.object())
     }
 
     /// *WAIT*, for a request that cannot be met at once because the object is `state`.
-    /// A sender's `parcel` is kept until it is served.
+    /// A sender's `message` is kept until it is served.
     #[inline]
     fn wait(
         &mut self,
         object: Object,
         state: &str,
         alarm: Option<Instant>,
-        parcel: &[u8],
+        message: &[u8],
     ) -> Outcome {
         if alarm == Some(self.kernel.now()) {
             refuse!(
@@ -244,8 +251,8 @@ impl Call<'_> {
         self.may_block()?;
         let caller = self.caller;
         let mut scheduler = self.scheduler();
-        if !parcel.is_empty() {
-            copy_into(&mut scheduler[caller].parcel, parcel);
+        if !message.is_empty() {
+            copy_into(scheduler[caller].message_mut(), message);
         }
         scheduler.block(caller, Wait::Object(object), alarm);
         Err(Unmet::Waiting)
@@ -300,6 +307,7 @@ impl Call<'_> {
     fn fitting<'m>(&self, message: Message<'m>, max: usize) -> Outcome<&'m [u8]> {
         match message {
             Message::Bytes(bytes) if (1..=max).contains(&bytes.len()) => Ok(bytes),
+            _ if (1..=max as i64).contains(&message.length()) => Err(Unmet::Unreadable),
             _ => refuse!(self, InvalidParam, "length {} is outside 1 to {max}", message.length()),
         }
     }

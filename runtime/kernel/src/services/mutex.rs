@@ -1,4 +1,5 @@
-//! Mutexes with a priority ceiling.
+//! Mutexes with a priority ceiling. The owner runs at the priority of the mutex and may not wait.
+//! So a process rarely finds one owned, unless the owner is on another core.
 
 use super::object::Kind;
 use super::{Call, Outcome};
@@ -38,14 +39,14 @@ impl Call<'_> {
         let (index, mutex) = self.object(id)?;
         let alarm = self.after(time_out)?;
         let (caller, process, lock) = (self.caller, self.me(), Lock::Mutex(index));
-        if let Some(held) = process.held.filter(|held| held.lock != lock) {
-            refuse!(self, InvalidMode, "the caller owns {} already", self.describe(held.lock));
+        if let Some(held) = process.lock().filter(|&held| held != lock) {
+            refuse!(self, InvalidMode, "the caller owns {} already", self.describe(held));
         }
         if caller == Slot::HANDLER {
             refuse!(self, InvalidMode, "the error handler cannot own a mutex");
         }
-        if process.priority > mutex.priority {
-            let (own, ceiling) = (process.priority, mutex.priority);
+        if process.priority() > mutex.priority {
+            let (own, ceiling) = (process.priority(), mutex.priority);
             refuse!(
                 self,
                 InvalidMode,
@@ -100,7 +101,7 @@ impl Call<'_> {
                 self,
                 InvalidMode,
                 "{} does not own {}",
-                state[slot].attributes.name,
+                state[slot].name(),
                 self.describe(Lock::Mutex(index))
             );
         }
@@ -130,7 +131,7 @@ impl Call<'_> {
 
     /// GET_PROCESS_MUTEX_STATE.
     pub fn get_process_mutex_state(&mut self, process: ProcessId) -> Outcome<MutexId> {
-        Ok(match self.state()[self.process(process)?].held.map(|held| held.lock) {
+        Ok(match self.state()[self.process(process)?].lock() {
             None => MutexId::NONE,
             Some(Lock::Preemption) => MutexId::PREEMPTION_LOCK,
             Some(Lock::Mutex(index)) => MutexId::at(index),

@@ -3,8 +3,7 @@
 use super::{Call, Outcome};
 use crate::config::Limits;
 use crate::partition::{
-    Blackboard, Buffer, Demand, Event, Mutex, Objects, QueuingPort, Registry, SamplingPort,
-    Semaphore,
+    Blackboard, Buffer, Event, Mutex, Need, Objects, QueuingPort, Registry, SamplingPort, Semaphore,
 };
 use crate::{
     BlackboardId, BufferId, EventId, MutexId, Name, QueuingPortId, SamplingPortId, SemaphoreId,
@@ -98,7 +97,7 @@ impl Call<'_> {
         count: usize,
         limit: u32,
         key: &str,
-        demand: Demand,
+        need: Need,
     ) -> Outcome {
         if count >= limit as usize {
             refuse!(
@@ -108,12 +107,12 @@ impl Call<'_> {
                  [partition.limits]"
             );
         }
-        self.room_for(demand)
+        self.room_for(need)
     }
 
-    pub(super) fn room_for(&self, demand: Demand) -> Outcome {
+    pub(super) fn room_for(&self, need: Need) -> Outcome {
         let memory = &self.state().memory;
-        if !memory.has_room_for(demand) {
+        if !memory.has_room_for(need) {
             let (free, budget) = (memory.free() >> 10, memory.budget() >> 10);
             refuse!(
                 self,
@@ -128,12 +127,12 @@ impl Call<'_> {
     /// *Full*, for an object.
     pub(super) fn room_for_object<K: Kind>(&self, storage: u64) -> Outcome {
         let state = self.state();
-        let demand = Demand { storage: CONTROL_BLOCK + storage, stack: None };
+        let need = Need { storage: CONTROL_BLOCK + storage, stack: None };
         self.room_for_one_more(
             K::registry(&state.objects).len(),
             K::limit(&state.config.limits),
             K::LIMIT,
-            demand,
+            need,
         )
     }
 
@@ -171,16 +170,16 @@ impl Call<'_> {
     }
 
     /// The storage that it takes to let every process wait with a message of `size` bytes.
-    pub(super) fn parcel_storage(&self, size: usize) -> u64 {
+    pub(super) fn waiting_storage(&self, size: usize) -> u64 {
         let state = self.state();
-        size.saturating_sub(state.objects.largest_parcel) as u64 * state.created().count() as u64
+        size.saturating_sub(state.objects.longest_message) as u64 * state.created().count() as u64
     }
 
-    /// Notes an object whose [`parcel_storage`](Self::parcel_storage) is paid for.
-    pub(super) fn allow_parcels_of(&mut self, size: usize) {
+    /// Notes an object whose [`waiting_storage`](Self::waiting_storage) is paid for.
+    pub(super) fn allow_waiting_with(&mut self, size: usize) {
         self.kernel.message.reserve(size);
         let objects = self.objects_mut();
-        objects.largest_parcel = objects.largest_parcel.max(size);
+        objects.longest_message = objects.longest_message.max(size);
     }
 
     /// A size or count that a guest chooses, if it is from 1 to `limit`.
@@ -203,6 +202,6 @@ impl Call<'_> {
     /// The storage of `count` messages of `size` bytes. It is 0 if a later check will refuse them.
     pub(super) fn message_storage(&self, size: &Outcome<u32>, count: &Outcome<u32>) -> u64 {
         let (&Ok(size), &Ok(count)) = (size, count) else { return 0 };
-        u64::from(count) * crate::config::slot_storage(size) + self.parcel_storage(size as usize)
+        u64::from(count) * crate::config::slot_storage(size) + self.waiting_storage(size as usize)
     }
 }

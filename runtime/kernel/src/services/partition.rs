@@ -1,4 +1,4 @@
-//! Partition management.
+//! Partition management: its status, and the changes of its operating mode.
 
 use super::{Call, Outcome};
 use crate::partition::Wait;
@@ -26,10 +26,10 @@ impl Call<'_> {
             period: allotment.period.into(),
             duration: allotment.duration.into(),
             identifier: state.config.identifier,
-            lock_level: state.lock_level,
+            lock_level: state.lock_level(),
             operating_mode: state.mode,
             start_condition: state.start_condition,
-            num_assigned_cores: 1,
+            num_assigned_cores: state.cores.len() as u32,
         }
     }
 
@@ -55,7 +55,7 @@ impl Call<'_> {
                 "main exited with status {status} without calling SET_PARTITION_MODE(NORMAL)"
             ));
         } else if status != 0 {
-            let name = self.me().attributes.name;
+            let name = self.me().name();
             self.scheduler().warn(format!("{name} exited with status {status}"));
         }
         self.kernel.wipe(self.partition, OperatingMode::Idle, StartCondition::PartitionRestart);
@@ -67,18 +67,17 @@ impl Call<'_> {
         scheduler.count_completion(Slot::MAIN, now);
         scheduler.give_up(Slot::MAIN);
         scheduler.stop(Slot::MAIN);
-        scheduler.lock_level = 0;
         scheduler.set_mode(OperatingMode::Normal);
-        let largest_parcel = scheduler.objects.largest_parcel;
+        let longest_message = scheduler.objects.longest_message;
         for slot in scheduler.created() {
-            scheduler[slot].parcel.reserve_exact(largest_parcel);
+            scheduler[slot].message_mut().reserve_exact(longest_message);
         }
 
         let mut started: Vec<Slot> = scheduler
             .created()
-            .filter(|&it| scheduler[it].wait == Some(Wait::NormalMode))
+            .filter(|&it| scheduler[it].wait() == Some(Wait::NormalMode))
             .collect();
-        started.sort_by_key(|&slot| scheduler[slot].activation);
+        started.sort_by_key(|&slot| scheduler[slot].activation());
         if started.is_empty() {
             let problem = if scheduler.created().next().is_none() {
                 "has no process"
@@ -91,7 +90,7 @@ impl Call<'_> {
         for slot in started {
             self.scheduler().catch_up(slot);
             let process = &self.state()[slot];
-            let release_point = self.first_release_point(slot, process.start_delay);
+            let release_point = self.first_release_point(slot, process.start_delay());
             match process.deadline_for(release_point) {
                 Ok(deadline) => self.scheduler().schedule_release(slot, release_point, deadline),
                 Err(_) => {

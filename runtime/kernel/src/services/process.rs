@@ -1,24 +1,9 @@
 //! Process management: status, priority, suspension and the preemption lock.
 
-use super::{Call, Outcome, Unmet};
-use crate::partition::{Life, Lock, Object, Place, Wait};
-use crate::{
-    CoreId, Deadline, MAX_LOCK_LEVEL, Name, OperatingMode, Priority, ProcessId, ProcessState,
-    ReturnCode, Slot, SystemTime,
-};
-
-/// PROCESS_ATTRIBUTE_TYPE, as the process was created with.
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
-#[allow(missing_docs, reason = "the standard's fields")]
-pub struct ProcessAttributes {
-    pub period: SystemTime,
-    pub time_capacity: SystemTime,
-    pub entry_point: u32,
-    pub stack_size: u32,
-    pub base_priority: Priority,
-    pub deadline: Deadline,
-    pub name: Name,
-}
+use super::{Call, Outcome, ProcessAttributes, Unmet};
+use crate::partition::{Life, Lock, Object, Wait};
+use crate::slot::LogicalCore;
+use crate::{CoreId, MAX_LOCK_LEVEL, Name, Priority, ProcessId, ProcessState, Slot, SystemTime};
 
 /// PROCESS_STATUS_TYPE.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -32,7 +17,7 @@ pub struct ProcessStatus {
 
 impl Call<'_> {
     pub(super) fn find_process(&self, name: Name) -> Option<Slot> {
-        self.state().created().find(|&slot| self.state()[slot].attributes.name == name)
+        self.state().created().find(|&slot| self.state()[slot].name() == name)
     }
 
     /// *Bad id or self*.
@@ -56,10 +41,10 @@ impl Call<'_> {
     pub fn get_process_status(&mut self, id: ProcessId) -> Outcome<ProcessStatus> {
         let process = &self.state()[self.process(id)?];
         Ok(ProcessStatus {
-            deadline_time: process.deadline.map_or(SystemTime::INFINITE, SystemTime::from),
-            current_priority: process.priority,
-            process_state: process.activity.state(),
-            attributes: process.attributes,
+            deadline_time: process.deadline().map_or(SystemTime::INFINITE, SystemTime::from),
+            current_priority: process.priority(),
+            process_state: process.state(),
+            attributes: process.attributes(),
         })
     }
 
@@ -68,31 +53,22 @@ impl Call<'_> {
         let slot = self.process(id)?;
         self.priority_in_range(priority)?;
         self.not_dormant(slot)?;
-        let mut scheduler = self.scheduler();
-        match &mut scheduler[slot].held {
-            Some(held) => held.saved_priority = priority,
-            None => scheduler.requeue(slot, priority, Place::Tail),
-        }
+        self.scheduler().set_priority(slot, priority);
         Ok(())
     }
 
     fn not_dormant(&self, slot: Slot) -> Outcome {
         let process = &self.state()[slot];
-        if process.life == Life::Dormant {
-            refuse!(self, InvalidMode, "{} is DORMANT", process.attributes.name);
+        if process.life() == Life::Dormant {
+            refuse!(self, InvalidMode, "{} is DORMANT", process.name());
         }
         Ok(())
     }
 
     fn aperiodic(&self, slot: Slot) -> Outcome {
         let process = &self.state()[slot];
-        if process.period.is_some() {
-            refuse!(
-                self,
-                InvalidMode,
-                "{} is periodic, and so is never suspended",
-                process.attributes.name
-            );
+        if process.timing().period.is_some() {
+            refuse!(self, InvalidMode, "{} is periodic, and so is never suspended", process.name());
         }
         Ok(())
     }
@@ -106,11 +82,7 @@ impl Call<'_> {
             return Ok(());
         }
         let caller = self.caller;
-        let mut scheduler = self.scheduler();
-        scheduler[caller].suspended = true;
-        scheduler[caller].result = ReturnCode::NoError;
-        scheduler.wake_ups.set(caller, alarm);
-        scheduler.settle(caller);
+        self.scheduler().suspend_self(caller, alarm);
         Err(Unmet::Waiting)
     }
 
@@ -118,24 +90,24 @@ impl Call<'_> {
     pub fn suspend(&mut self, id: ProcessId) -> Outcome {
         let slot = self.process(id)?;
         let process = &self.state()[slot];
-        let name = process.attributes.name;
-        if let Some(held) = process.held {
-            refuse!(self, InvalidMode, "{name} owns {}", self.describe(held.lock));
+        let name = process.name();
+        if let Some(lock) = process.lock() {
+            refuse!(self, InvalidMode, "{name} owns {}", self.describe(lock));
         }
-        if let Some(Wait::Object(mutex @ Object::Mutex(_))) = process.wait {
+        if let Some(Wait::Object(mutex @ (Object::Mutex(_) | Object::PreemptionLock))) =
+            process.wait()
+        {
             refuse!(self, InvalidMode, "{name} waits on {}", self.state().objects.describe(mutex));
         }
         self.other_process(id)?;
-        if process.life != Life::Started {
-            refuse!(self, InvalidMode, "{name} is {}", process.activity.state());
+        if process.life() != Life::Started {
+            refuse!(self, InvalidMode, "{name} is {}", process.state());
         }
         self.aperiodic(slot)?;
-        if process.suspended {
+        if process.is_suspended() {
             refuse!(self, NoAction, "{name} is suspended already");
         }
-        let mut scheduler = self.scheduler();
-        scheduler[slot].suspended = true;
-        scheduler.settle(slot);
+        self.scheduler().suspend(slot);
         Ok(())
     }
 
@@ -144,47 +116,45 @@ impl Call<'_> {
         let slot = self.other_process(id)?;
         self.not_dormant(slot)?;
         let process = &self.state()[slot];
-        if process.life != Life::Faulted {
+        if process.life() != Life::Faulted {
             self.aperiodic(slot)?;
-            if !process.suspended {
-                refuse!(self, NoAction, "{} is not suspended", process.attributes.name);
+            if !process.is_suspended() {
+                refuse!(self, NoAction, "{} is not suspended", process.name());
             }
         }
-        let mut scheduler = self.scheduler();
-        scheduler[slot].life = Life::Started;
-        scheduler[slot].suspended = false;
-        if scheduler.mode != OperatingMode::Normal {
-            // A fault has cancelled that wait, if there was one.
-            scheduler[slot].wait = Some(Wait::NormalMode);
-        } else if scheduler[slot].wait.is_none() {
-            scheduler.wake_ups.set(slot, None);
-        }
-        scheduler.settle(slot);
+        self.scheduler().resume(slot);
         Ok(())
     }
 
     /// LOCK_PREEMPTION. Gives the lock level with every code.
     pub fn lock_preemption(&mut self) -> (i32, Outcome) {
-        let outcome = self.lock();
-        (self.state().lock_level, outcome)
+        match self.lock() {
+            // The wait cannot fail, and ends with the level at 1, so there is nothing to finish.
+            Err(Unmet::Waiting) => (1, Ok(())),
+            outcome => (self.state().lock_level(), outcome),
+        }
     }
 
     fn lock(&mut self) -> Outcome {
         self.ordinary_process()?;
         let caller = self.caller;
-        match self.me().held.map(|held| held.lock) {
+        match self.me().lock() {
             Some(mutex @ Lock::Mutex(_)) => {
                 refuse!(self, InvalidMode, "the caller owns {}", self.describe(mutex))
             }
-            Some(_) if self.state().lock_level == MAX_LOCK_LEVEL => {
+            Some(_) if self.state().lock_level() == MAX_LOCK_LEVEL => {
                 refuse!(self, InvalidConfig, "the lock level is at its maximum of {MAX_LOCK_LEVEL}")
             }
-            Some(_) => self.scheduler().lock_level += 1,
+            Some(_) => self.objects_mut().preemption_lock.count += 1,
             None => {
                 let mut scheduler = self.scheduler();
-                // Any other holder is FAULTED, or the caller would not be running.
-                if let Some(holder) = scheduler.lock_holder {
-                    scheduler.give_up(holder);
+                match scheduler.objects.preemption_lock.owner {
+                    None => {}
+                    Some(owner) if scheduler[owner].life() == Life::Faulted => {
+                        scheduler.give_up(owner)
+                    }
+                    // The owner runs on another core, or waits for the error handler.
+                    Some(_) => return self.wait(Object::PreemptionLock, "owned", None, &[]),
                 }
                 scheduler.take(caller, Lock::Preemption);
             }
@@ -195,25 +165,20 @@ impl Call<'_> {
     /// UNLOCK_PREEMPTION. Gives the lock level with every code.
     pub fn unlock_preemption(&mut self) -> (i32, Outcome) {
         let outcome = self.unlock();
-        (self.state().lock_level, outcome)
+        (self.state().lock_level(), outcome)
     }
 
     fn unlock(&mut self) -> Outcome {
         self.ordinary_process()?;
-        let Some(holder) = self.state().lock_holder else {
+        let Some(holder) = self.state().objects.preemption_lock.owner else {
             refuse!(self, NoAction, "preemption is not locked")
         };
         if holder != self.caller {
-            refuse!(
-                self,
-                InvalidMode,
-                "the lock is held by {}",
-                self.state()[holder].attributes.name
-            );
+            refuse!(self, InvalidMode, "the lock is held by {}", self.state()[holder].name());
         }
         let mut scheduler = self.scheduler();
-        scheduler.lock_level -= 1;
-        if scheduler.lock_level == 0 {
+        scheduler.objects.preemption_lock.count -= 1;
+        if scheduler.objects.preemption_lock.count == 0 {
             scheduler.give_up(holder);
         }
         Ok(())
@@ -235,27 +200,36 @@ impl Call<'_> {
         Ok(self.caller.id().0 as i32)
     }
 
-    /// INITIALIZE_PROCESS_CORE_AFFINITY. With one core there is nothing to remember.
+    /// INITIALIZE_PROCESS_CORE_AFFINITY.
     pub fn initialize_process_core_affinity(&mut self, id: ProcessId, core: CoreId) -> Outcome {
-        self.process(id)?;
-        self.assigned(core)?;
-        self.initialising()
+        let (slot, core) = (self.process(id)?, self.assigned(core)?);
+        self.initialising()?;
+        self.scheduler().bind(slot, core);
+        Ok(())
     }
 
-    pub(super) fn assigned(&self, core: CoreId) -> Outcome {
-        if core != CoreId::ONLY && core != CoreId::NO_PREFERENCE {
-            refuse!(
+    /// A core that a guest names. No process migrates, so having no preference means core 0.
+    pub(super) fn assigned(&self, core: CoreId) -> Outcome<LogicalCore> {
+        let count = self.state().cores.len();
+        match usize::try_from(core.0) {
+            Ok(index) if index < count => Ok(LogicalCore::at(index)),
+            _ if core == CoreId::NO_PREFERENCE => Ok(LogicalCore::FIRST),
+            _ => refuse!(
                 self,
                 InvalidConfig,
-                "core {} is not assigned to the partition, which has only core 0",
-                core.0
-            );
+                "core {} is not assigned to the partition, which has {}",
+                core.0,
+                if count == 1 {
+                    "only core 0".to_owned()
+                } else {
+                    format!("cores 0 to {}", count - 1)
+                }
+            ),
         }
-        Ok(())
     }
 
     /// GET_MY_PROCESSOR_CORE_ID.
     pub fn get_my_processor_core_id(&mut self) -> CoreId {
-        CoreId::ONLY
+        self.me().core().id()
     }
 }

@@ -1,4 +1,4 @@
-//! Queuing ports.
+//! Queuing ports, through which partitions pass messages that are each received once, in order.
 
 use super::{Call, Message, Outcome};
 use crate::partition::{Object, QueuingPort, Waiters};
@@ -30,12 +30,12 @@ impl Call<'_> {
         let channel = &self.kernel.channels[port.channel.0];
         let max_message_size =
             self.as_configured("max_message_size", max_message_size, channel.ring.slot_size())?;
-        self.as_configured("max_messages", max_nb_message, channel.max_messages())?;
+        let length = self.as_configured("max_messages", max_nb_message, channel.max_messages())?;
         let direction = self.configured_direction(port, direction)?;
         let Ok(discipline) = discipline.0 else {
             refuse!(self, InvalidConfig, "discipline {discipline} is neither FIFO nor PRIORITY")
         };
-        let storage = self.parcel_storage(max_message_size);
+        let storage = self.waiting_storage(max_message_size);
         self.room_for_object::<QueuingPortId>(storage)?;
         let index = self.state().objects.queuing_ports.len();
         let id = self.create(port.name, storage, || QueuingPort {
@@ -45,12 +45,16 @@ impl Call<'_> {
             max_messages: max_nb_message,
             waiters: Waiters::new(discipline),
         })?;
-        self.allow_parcels_of(max_message_size);
-        let channel = &mut self.kernel.channels[port.channel.0];
+        self.allow_waiting_with(max_message_size);
+        let (now, channel) = (self.kernel.now(), &mut self.kernel.channels[port.channel.0]);
         match direction {
-            PortDirection::Source => channel.source_port = Some(index),
-            PortDirection::Destination => channel.destination_port = Some(index),
+            PortDirection::Source => channel.open_source(index, length),
+            PortDirection::Destination => {
+                channel.open_destination(index, length, now, &mut self.kernel.journal)
+            }
         }
+        // A destination that is longer than before its restart makes room for waiting senders.
+        self.kernel.serve_port_waiters(port.channel);
         Ok(id)
     }
 
@@ -121,7 +125,8 @@ impl Call<'_> {
             PortDirection::Destination => channel.at_destination(),
         };
         Ok(QueuingPortStatus {
-            nb_message: nb_message as i32,
+            // A destination that was created shorter may have pushed more back to the source.
+            nb_message: port.max_messages.min(nb_message as i32),
             max_nb_message: port.max_messages,
             max_message_size: port.max_message_size as i32,
             port_direction: port.direction,

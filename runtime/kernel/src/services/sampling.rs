@@ -1,8 +1,9 @@
-//! Sampling ports, with the extensions of Part 2.
+//! Sampling ports, with the extensions of Part 2. Such a port holds only the latest message,
+//! which can be read many times, and nobody waits on one.
 
 use super::port::direction;
 use super::{Call, Message, Outcome};
-use crate::channel::{Label, copy_into};
+use crate::messages::{Label, copy_into};
 use crate::partition::SamplingPort;
 use crate::{
     Age, Happening, PortDirection, SamplingPortId, SystemTime, Unchecked, Updated, Validity,

@@ -1,4 +1,4 @@
-//! Part 2: multiple module schedules.
+//! The module schedules of Part 2. A change of schedule takes effect at the end of the major frame.
 
 use super::{Call, Outcome};
 use crate::{Name, ScheduleId, SystemTime};

@@ -1,4 +1,5 @@
-//! Counting semaphores.
+//! Counting semaphores. A signal goes straight to the first waiter, so the value is above 0 only
+//! while nobody waits.
 
 use super::{Call, Outcome};
 use crate::partition::{Object, Semaphore, Waiters};

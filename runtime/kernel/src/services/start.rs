@@ -3,7 +3,7 @@
 use super::object::CONTROL_BLOCK;
 use super::{Call, Outcome, ProcessAttributes};
 use crate::config::{DelayedStart, ZeroPeriod};
-use crate::partition::{Demand, Life, Process, Wait};
+use crate::partition::{Life, Need, Timing, Wait};
 use crate::{
     Deadline, Duration, Instant, OperatingMode, Priority, ProcessId, Slot, SystemTime, Unchecked,
 };
@@ -36,12 +36,12 @@ impl Call<'_> {
         let state = self.state();
         let budget = state.memory.budget();
         let stack = Some(new.stack_size).filter(|&size| u64::from(size) <= budget);
-        let storage = CONTROL_BLOCK + state.objects.largest_parcel as u64;
+        let storage = CONTROL_BLOCK + state.objects.longest_message as u64;
         self.room_for_one_more(
             state.created().count(),
             state.config.limits.processes,
             "processes",
-            Demand { storage, stack },
+            Need { storage, stack },
         )?;
         let name = self.name(new.name)?;
         if self.find_process(name).is_some() {
@@ -75,9 +75,7 @@ impl Call<'_> {
         let mut scheduler = self.scheduler();
         scheduler.memory.store(storage);
         let start = scheduler.memory.carve(entry_point, stack_size);
-        Ok(scheduler
-            .add_process(Process { period, time_capacity, ..Process::new(attributes, start) })
-            .id())
+        Ok(scheduler.add_process(attributes, Timing { period, time_capacity }, start).id())
     }
 
     fn period(&self, period: SystemTime) -> Outcome<Option<Duration>> {
@@ -152,15 +150,15 @@ impl Call<'_> {
     pub fn delayed_start(&mut self, id: ProcessId, delay: SystemTime) -> Outcome {
         let slot = self.process(id)?;
         let process = &self.state()[slot];
-        let name = process.attributes.name;
-        if process.life != Life::Dormant {
-            refuse!(self, NoAction, "{name} is {}, not DORMANT", process.activity.state());
+        let name = process.name();
+        if process.life() != Life::Dormant {
+            refuse!(self, NoAction, "{name} is {}, not DORMANT", process.state());
         }
         self.after(delay)?;
         let Some(delay) = delay.finite() else {
             refuse!(self, InvalidParam, "the delay is infinite")
         };
-        if let Some(period) = process.period.filter(|&period| delay >= period) {
+        if let Some(period) = process.timing().period.filter(|&period| delay >= period) {
             refuse!(
                 self,
                 InvalidParam,
@@ -173,12 +171,10 @@ impl Call<'_> {
         };
 
         let mut scheduler = self.scheduler();
-        scheduler.activate(slot);
-        scheduler[slot].parcel.clear();
+        scheduler.activate(slot, delay);
         if scheduler.mode == OperatingMode::Normal {
             scheduler.schedule_release(slot, release_point, deadline);
         } else {
-            scheduler[slot].start_delay = delay;
             scheduler.block(slot, Wait::NormalMode, None);
         }
         Ok(())
@@ -191,7 +187,7 @@ impl Call<'_> {
         let periodic_start = |earliest: Instant| {
             self.kernel.frame.periodic_start(self.partition, earliest.max(self.kernel.window_end()))
         };
-        match (self.state()[slot].period, self.kernel.delayed_start) {
+        match (self.state()[slot].timing().period, self.kernel.delayed_start) {
             (None, _) => now + delay,
             (Some(_), DelayedStart::AfterWindow) => periodic_start(now) + delay,
             (Some(_), DelayedStart::NextWindow) => periodic_start(now + delay),
@@ -221,8 +217,8 @@ impl Call<'_> {
     pub fn stop(&mut self, id: ProcessId) -> Outcome {
         let slot = self.other_process(id)?;
         let process = &self.state()[slot];
-        if process.life == Life::Dormant {
-            refuse!(self, NoAction, "{} is DORMANT already", process.attributes.name);
+        if process.life() == Life::Dormant {
+            refuse!(self, NoAction, "{} is DORMANT already", process.name());
         }
         self.scheduler().stop(slot);
         Ok(())

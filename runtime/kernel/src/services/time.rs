@@ -1,8 +1,8 @@
-//! Time management.
+//! Time management: the clock, waits for a time, and the deadline of the caller.
 
 use super::{Call, Outcome, Unmet};
+use crate::SystemTime;
 use crate::partition::{Place, Wait};
-use crate::{Happening, SystemTime};
 
 impl Call<'_> {
     /// TIMED_WAIT.
@@ -12,9 +12,9 @@ impl Call<'_> {
         let Some(alarm) = self.after(delay)? else {
             refuse!(self, InvalidParam, "the delay is infinite")
         };
-        let (caller, priority) = (self.caller, self.me().priority);
+        let caller = self.caller;
         if delay == SystemTime::ZERO {
-            self.scheduler().requeue(caller, priority, Place::Tail);
+            self.scheduler().requeue(caller, Place::Tail);
             return Ok(());
         }
         self.scheduler().block(caller, Wait::Time, Some(alarm));
@@ -26,10 +26,10 @@ impl Call<'_> {
     pub fn periodic_wait(&mut self) -> Outcome {
         self.may_block()?;
         let process = self.me();
-        let Some(period) = process.period else {
+        let Some(period) = process.timing().period else {
             refuse!(self, InvalidMode, "the caller is aperiodic")
         };
-        let release_point = process.release_point + period;
+        let release_point = process.release_point() + period;
         let Ok(deadline) = process.deadline_for(release_point) else {
             refuse!(self, InvalidConfig, "the next deadline would overflow the clock")
         };
@@ -51,7 +51,7 @@ impl Call<'_> {
     pub fn replenish(&mut self, budget: SystemTime) -> Outcome {
         self.ordinary_process()?;
         let (process, now) = (self.me(), self.kernel.now());
-        if let Some(next) = process.period.map(|period| process.release_point + period)
+        if let Some(next) = process.timing().period.map(|period| process.release_point() + period)
             && budget.finite().is_none_or(|budget| now + budget > next)
         {
             refuse!(
@@ -61,13 +61,9 @@ impl Call<'_> {
             );
         }
         let deadline = self.after(budget)?;
-        if process.time_capacity.is_some() {
+        if process.timing().time_capacity.is_some() {
             let caller = self.caller;
-            let mut scheduler = self.scheduler();
-            scheduler[caller].on_time_since = now;
-            scheduler.catch_up(caller);
-            scheduler.set_deadline(caller, deadline);
-            scheduler.trace(Some(caller), |_| Happening::Replenish { deadline });
+            self.scheduler().replenish(caller, deadline);
         }
         Ok(())
     }

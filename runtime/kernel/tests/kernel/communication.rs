@@ -276,3 +276,15 @@ fn a_channel_that_transmits_hands_each_message_to_the_host() {
     });
     assert!(sent.eq(b"abcdef".chunks(1)));
 }
+
+claims! {
+    a_length_is_judged_before_the_message_is_read {
+        .busy();
+        p: send_buffer(1, Message::Impossible(5), 0) => InvalidParam;
+        p: send_buffer(1, Message::Impossible(4), 0) => Unreadable;
+        p: send_queuing_message(1, Message::Impossible(5), 0) => InvalidConfig;
+        p: send_queuing_message(1, Message::Impossible(4), 0) => Unreadable;
+        p: report_application_message(Message::Impossible(129)) => InvalidParam;
+        p: report_application_message(Message::Impossible(128)) => Unreadable;
+    }
+}

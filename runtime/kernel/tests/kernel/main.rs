@@ -6,10 +6,13 @@
 mod script;
 
 mod communication;
+mod cores;
+mod exhaustive;
 mod grace;
 mod health;
 mod processes;
 mod random;
+mod restarts;
 mod rig;
 mod services;
 mod windows;

@@ -96,7 +96,11 @@ fn disturb_at_random(r: &mut Rig, rng: &mut Rng) {
         [Disturbance::None, Disturbance::None, Disturbance::Drop, Disturbance::Delay(ns(30))];
     match rng.u32(..8) {
         0 => r.kernel.hardware_fault(),
-        1 => r.kernel.stall_until(r.kernel.now() + ns(rng.u64(..200))),
+        1 => {
+            r.kernel.set_halted(true);
+            r.at(r.kernel.now().as_nanos() + rng.u64(..200));
+            r.kernel.set_halted(false);
+        }
         2 => drop(r.kernel.arrive(channel, vec![rng.u8(..); rng.usize(..6)])),
         3 => r.kernel.disturb(channel, rng.choice(effects).unwrap()),
         4 => drop(r.kernel.grow_memory(A, rng.u32(..8))),

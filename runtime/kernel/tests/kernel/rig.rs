@@ -3,8 +3,8 @@
 use std::collections::{BTreeSet, HashMap};
 
 pub use wasm653_internal_kernel::config::{
-    Allotment, Channel, ChannelIndex, ChannelKind, DelayedStart, Module, PartitionIndex, Port,
-    Response, Schedule, WhenFull, Window, ZeroPeriod,
+    Allotment, Channel, ChannelIndex, ChannelKind, CoreList, DelayedStart, Module, PartitionIndex,
+    Port, Response, Schedule, WhenFull, Window, ZeroPeriod,
 };
 pub use wasm653_internal_kernel::services::*;
 pub use wasm653_internal_kernel::{
@@ -74,6 +74,7 @@ pub fn schedule(id: i64, frame: u64, windows: &[(PartitionIndex, u64, u64, bool)
         offset: ns(offset),
         duration: ns(duration),
         periodic_start,
+        cores: CoreList::first(1),
     };
     Schedule {
         id: ScheduleId(id),
@@ -82,6 +83,20 @@ pub fn schedule(id: i64, frame: u64, windows: &[(PartitionIndex, u64, u64, bool)
         windows: windows.iter().map(window).collect(),
         partitions: vec![allotment(A), allotment(B)],
     }
+}
+
+/// Windows are (partition, offset, duration, cores), and each is a periodic start.
+pub fn schedule_on_cores(
+    id: i64,
+    frame: u64,
+    windows: &[(PartitionIndex, u64, u64, &[usize])],
+) -> Schedule {
+    let plain = Vec::from_iter(windows.iter().map(|it| (it.0, it.1, it.2, true)));
+    let mut schedule = schedule(id, frame, &plain);
+    for (window, (.., cores)) in schedule.windows.iter_mut().zip(windows) {
+        window.cores = cores.iter().copied().map(CoreIndex).collect();
+    }
+    schedule
 }
 
 pub fn queue(when_full: WhenFull) -> ChannelKind {
@@ -106,12 +121,14 @@ fn module() -> Module {
         name: name.to_owned(),
         identifier,
         pages: 128,
+        cores: 1,
         health: Default::default(),
         limits: Default::default(),
         accept: Default::default(),
     };
     Module {
         tick: ns(10),
+        cores: 1,
         partitions: vec![partition("a", 11), partition("b", 12)],
         schedules: vec![
             schedule(1, 100, &[(A, 0, 40, true), (B, 50, 40, true)]),
@@ -217,6 +234,7 @@ impl Rig {
                 assert!(reason.is_some_and(|it| it.contains(step.reason)), "{context}");
                 code
             }
+            Err(Unmet::Unreadable) => return assert_eq!("Unreadable", step.code, "{context}"),
             Err(Unmet::Waiting) => {
                 self.waiting_in.insert(step.caller, step.service);
                 return assert_eq!("Waits", step.code, "{context}");

@@ -1,4 +1,4 @@
-//! Windows, release points, deadlines, restarts, schedule switches and stalls.
+//! Windows, release points, deadlines, restarts and schedule switches.
 
 use crate::rig::*;
 
@@ -6,11 +6,6 @@ use crate::rig::*;
 fn three_windows(module: &mut Module) {
     module.schedules[0] =
         schedule(1, 100, &[(A, 0, 10, true), (A, 20, 10, false), (A, 50, 30, true)]);
-}
-
-fn stall(rig: &mut Rig, until: u64) {
-    rig.kernel.stall_until(Instant::from_nanos(until));
-    rig.check();
 }
 
 #[test]
@@ -224,28 +219,4 @@ fn the_figures_count_releases_responses_and_time() {
         (p.releases, p.worst_response, p.least_slack, p.deadline_misses),
         (2, Some(ns(30)), Some(-10), 1)
     );
-}
-
-#[test]
-fn a_stall_excuses_misses_until_the_process_has_caught_up() {
-    let mut r = Rig::new();
-    script! { r; .normal(&[timed(P, 100, 20)]); .at(105); }
-    stall(&mut r, 225);
-    script! { r;
-        p: periodic_wait() => NoError;
-        .at(230);
-        p: periodic_wait() => NoError;
-        .at(330);
-        .health(&["321 p DEADLINE_MISSED IGNORE"]);
-    }
-    let a = r.kernel.partition_figures().next().unwrap();
-    assert_eq!((a.excused_misses, a.busy_time), (2, ns(5 + 5 + 30)));
-}
-
-#[test]
-fn a_stall_before_the_release_excuses_nothing() {
-    let mut r = Rig::new();
-    r.normal(&[timed(P, 100, 20)]);
-    stall(&mut r, 100);
-    script! { r; .at(130); .health(&["121 p DEADLINE_MISSED IGNORE"]); }
 }

@@ -197,7 +197,7 @@ fn bad(function: &Function, role: Role, abi: Abi) -> Vec<(i64, Vec<&'static str>
             [
                 all(&EXTREMES[..2], negative),
                 all(&EXTREMES[2..], refusal),
-                all(&[MEMORY_END], VIOLATION),
+                all(&[MEMORY_END], if name == "abort-process" { VIOLATION } else { refusal }),
             ]
             .concat()
         }

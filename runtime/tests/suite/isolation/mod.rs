@@ -13,7 +13,7 @@ macro_rules! contained {
 
 mod arguments;
 mod components;
-mod guest;
+pub mod guest;
 mod misbehaviour;
 mod wasi;
 

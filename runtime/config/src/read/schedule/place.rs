@@ -3,7 +3,7 @@
 
 use anyhow::Result;
 use wasm653_internal_kernel::Duration;
-use wasm653_internal_kernel::config::{PartitionIndex, Window};
+use wasm653_internal_kernel::config::{CoreList, PartitionIndex, Window};
 use wasm653_internal_kernel::layout::{self, Demand, NotHarmonic, Unfit};
 
 use super::draft::{Draft, Request};
@@ -41,6 +41,7 @@ impl Draft<'_> {
                 offset: self.tick.time(table.require("offset", "\"0ms\"")?)?,
                 duration: self.tick.length(table.require("duration", "\"5ms\"")?)?,
                 periodic_start: false,
+                cores: CoreList::first(1),
             };
             let periodic_start = table.optional("periodic_start", Value::boolean)?;
             Ok(Slot { window, periodic_start, place: table.place() })

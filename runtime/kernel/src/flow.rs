@@ -1,11 +1,21 @@
 //! Moves messages between a channel and the processes at its ends.
+//!
+//! After every change to a channel its waiting senders and receivers are served, so none waits for
+//! something that is there. That may wake a process of a partition that is outside its window, or
+//! that is on another core.
 
 use std::mem::take;
 
-use super::copy_into;
-use crate::config::{ChannelIndex, ChannelKind, PartitionIndex};
+use wasm653_internal_hw_model::CoreSet;
+
+use crate::config::{ChannelIndex, PartitionIndex};
+use crate::kernel::FIRST_CORE;
+use crate::messages::copy_into;
 use crate::partition::Object;
 use crate::{Happening, Kernel, PortDirection, ReturnCode, Slot};
+
+/// Why the messages in a port that is closed are lost.
+const CLOSED: &str = "its partition restarted or stopped";
 
 impl Kernel {
     /// Gives a channel a message for which it has room, from a process at its source or from
@@ -13,19 +23,21 @@ impl Kernel {
     #[inline]
     pub(crate) fn send(&mut self, index: ChannelIndex, sender: Option<Slot>, message: &[u8]) {
         let now = self.now();
-        let channel = &mut self.channels[index.0];
         if self.journal.timeline {
+            let channel = &self.channels[index.0];
             let source = sender.and(channel.config.source);
-            let process = source
-                .zip(sender)
-                .map(|(port, slot)| self.partitions[port.partition.0][slot].attributes.name);
             let (port, sequence) = (source.map(|port| port.name), channel.next_sequence());
             let what = Happening::Sent { channel: index, port, sequence, bytes: message.to_vec() };
-            self.journal.record(now, source.map(|port| port.partition), process, what);
+            match source {
+                Some(port) => self.scheduler(port.partition).record(sender, what),
+                None => self.journal.record_in_module(now, what),
+            }
         }
+        let channel = &mut self.channels[index.0];
         channel.take(message, now, &mut self.journal);
         if channel.next_delivery() < self.next_delivery {
-            (self.next_delivery, self.is_unsettled) = (channel.next_delivery(), true);
+            self.next_delivery = channel.next_delivery();
+            self.undecided |= CoreSet::of(FIRST_CORE);
         }
     }
 
@@ -73,8 +85,8 @@ impl Kernel {
         self.serve_first_waiter(
             channel.config.destinations[0].partition,
             port,
-            |kernel, slot, parcel| {
-                kernel.receive(index, slot, parcel).unwrap_or(ReturnCode::NotAvailable)
+            |kernel, slot, message| {
+                kernel.receive(index, slot, message).unwrap_or(ReturnCode::NotAvailable)
             },
         )
     }
@@ -86,9 +98,9 @@ impl Kernel {
         else {
             return false;
         };
-        self.serve_first_waiter(source.partition, port, |kernel, slot, parcel| {
-            kernel.send(index, Some(slot), parcel);
-            parcel.clear();
+        self.serve_first_waiter(source.partition, port, |kernel, slot, message| {
+            kernel.send(index, Some(slot), message);
+            message.clear();
             ReturnCode::NoError
         })
     }
@@ -108,40 +120,51 @@ impl Kernel {
         }
         scheduler.expire_waits();
         let Some(slot) = scheduler.first_waiter(object) else { return false };
-        let mut parcel = take(&mut scheduler[slot].parcel);
-        let code = serve(self, slot, &mut parcel);
+        let mut message = take(scheduler[slot].message_mut());
+        let code = serve(self, slot, &mut message);
         let mut scheduler = self.scheduler(partition);
-        scheduler[slot].parcel = parcel;
+        *scheduler[slot].message_mut() = message;
         scheduler.wake(slot, code);
         true
     }
 
-    /// Empties and forgets the ports that a partition has created, and gives their queuing
-    /// channels.
-    pub(crate) fn close_ports(&mut self, partition: PartitionIndex) -> Vec<ChannelIndex> {
-        let (now, reason) = (self.now(), "its partition restarted or stopped");
-        let objects = &self.partitions[partition.0].objects;
+    /// Empties and forgets the queuing ports through which a partition sends.
+    pub(crate) fn close_source_ports(&mut self, partition: PartitionIndex) {
+        let (now, ports) = (self.now(), &self.partitions[partition.0].objects.queuing_ports);
+        for port in ports.iter().filter(|port| port.direction == PortDirection::Source) {
+            let channel = &mut self.channels[port.channel.0];
+            channel.source_port = None;
+            channel.empty_source(CLOSED, now, &mut self.journal);
+        }
+    }
+
+    /// Empties and forgets the ports through which a partition receives. Gives the channels of all
+    /// its queuing ports, whose other ends may now have waiters to serve.
+    pub(crate) fn close_destination_ports(
+        &mut self,
+        partition: PartitionIndex,
+    ) -> Vec<ChannelIndex> {
+        let (now, objects) = (self.now(), &self.partitions[partition.0].objects);
         for port in objects.sampling_ports.iter() {
             let channel = &mut self.channels[port.channel.0];
-            debug_assert_eq!(channel.config.kind, ChannelKind::Sampling);
             if let (Some(destination), Some((_, label))) = (port.destination, channel.ring.front())
             {
-                channel.hidden[destination] = label.sequence;
+                let hidden = &mut channel.hidden[destination];
+                *hidden = label.sequence.max(*hidden);
             }
         }
-        // Sources first: a queue that loops back must not move across as the destination empties.
-        for direction in [PortDirection::Source, PortDirection::Destination] {
-            for port in objects.queuing_ports.iter().filter(|port| port.direction == direction) {
-                let channel = &mut self.channels[port.channel.0];
-                if direction == PortDirection::Source {
-                    channel.source_port = None;
-                    channel.empty_source(reason, now, &mut self.journal);
-                } else {
-                    channel.destination_port = None;
-                    channel.empty_destination(reason, now, &mut self.journal);
-                }
-            }
+        let ports = &objects.queuing_ports;
+        for port in ports.iter().filter(|port| port.direction == PortDirection::Destination) {
+            let channel = &mut self.channels[port.channel.0];
+            channel.destination_port = None;
+            channel.empty_destination(CLOSED, now, &mut self.journal);
         }
-        objects.queuing_ports.iter().map(|port| port.channel).collect()
+        ports.iter().map(|port| port.channel).collect()
+    }
+
+    /// After a reset of the module no message is left, not even for a port that nobody had created.
+    pub(crate) fn empty_channels(&mut self) {
+        let now = self.now();
+        self.channels.iter_mut().for_each(|it| it.empty(CLOSED, now, &mut self.journal));
     }
 }

@@ -1,17 +1,14 @@
-//! Channels: the messages between ports.
+//! A channel: the messages between ports.
 //!
 //! A channel outlives its ports. A message that comes before its destination has created its port
-//! waits there, and only a restart empties a partition's ports.
-
-mod flow;
-mod ring;
+//! waits there. A restart empties the ports of its partition, and a reset of the module empties all.
+//! Nothing here knows of processes: `flow` moves messages between them and a channel.
 
 use std::collections::VecDeque;
 
-pub(crate) use ring::{Label, Ring, copy_into};
-
 use crate::config::{self, ChannelIndex, ChannelKind, WhenFull};
 use crate::journal::Journal;
+use crate::messages::{Label, Ring};
 use crate::{Duration, Happening, Instant};
 
 /// The most bytes of delayed messages that a channel keeps, each counted with its bookkeeping.
@@ -49,7 +46,7 @@ pub struct ChannelFigures {
     pub stale_reads: u64,
 }
 
-#[derive(Debug)]
+#[derive(Debug, Clone)]
 pub(crate) struct Channel {
     index: ChannelIndex,
     pub config: config::Channel,
@@ -63,6 +60,9 @@ pub(crate) struct Channel {
     /// Where the ends of a queuing channel are among their partitions' ports, once created.
     pub source_port: Option<usize>,
     pub destination_port: Option<usize>,
+    /// The lengths of the two queues: as their ports were last created, or else as configured.
+    source_length: usize,
+    destination_length: usize,
     /// Whether a full queue has dropped a message since the last receive.
     pub overflowed: bool,
     pub disturbance: Disturbance,
@@ -72,15 +72,13 @@ pub(crate) struct Channel {
 
 impl Channel {
     pub fn new(index: ChannelIndex, config: &config::Channel) -> Self {
-        let capacity = match config.kind {
-            ChannelKind::Sampling => 1,
-            ChannelKind::Queuing { max_messages, when_full: WhenFull::Hold }
-                if config.source.is_some() =>
-            {
-                2 * max_messages
+        let (length, holds) = match config.kind {
+            ChannelKind::Sampling => (1, false),
+            ChannelKind::Queuing { max_messages, when_full } => {
+                (max_messages, when_full == WhenFull::Hold && config.source.is_some())
             }
-            ChannelKind::Queuing { max_messages, .. } => max_messages,
         };
+        let capacity = if holds { 2 * length } else { length };
         Self {
             index,
             config: config.clone(),
@@ -89,6 +87,8 @@ impl Channel {
             hidden: vec![0; config.destinations.len()],
             source_port: None,
             destination_port: None,
+            source_length: length as usize,
+            destination_length: length as usize,
             overflowed: false,
             disturbance: Disturbance::None,
             delayed: VecDeque::new(),
@@ -96,7 +96,7 @@ impl Channel {
         }
     }
 
-    /// The length of the queue at each end.
+    /// The configured length of the queue at each end.
     pub fn max_messages(&self) -> usize {
         match self.config.kind {
             ChannelKind::Sampling => 1,
@@ -104,8 +104,29 @@ impl Channel {
         }
     }
 
+    /// The source port has been created, at this place among its partition's, for so many messages.
+    pub fn open_source(&mut self, port: usize, length: usize) {
+        (self.source_port, self.source_length) = (Some(port), length);
+    }
+
+    /// The same for the destination. If more messages have come already than it was created for, the
+    /// rest is held at the source or dropped, as if they came now.
+    pub fn open_destination(
+        &mut self,
+        port: usize,
+        length: usize,
+        now: Instant,
+        journal: &mut Journal,
+    ) {
+        (self.destination_port, self.destination_length) = (Some(port), length);
+        if !self.holds() && self.ring.len() > length {
+            self.overflowed = true;
+            self.empty_source("the queue is full", now, journal);
+        }
+    }
+
     pub fn at_destination(&self) -> usize {
-        self.ring.len().min(self.max_messages())
+        self.ring.len().min(self.destination_length)
     }
 
     /// In a channel that drops, this is 0 whatever the receiver does.
@@ -114,12 +135,13 @@ impl Channel {
     }
 
     pub fn has_room(&self) -> bool {
-        self.at_source() < self.max_messages()
+        self.at_source() < self.source_length
     }
 
     /// Whether a message that reached the destination now would be lost.
     pub fn is_full(&self) -> bool {
-        self.config.kind != ChannelKind::Sampling && self.ring.is_full()
+        let most = if self.holds() { self.ring.capacity() } else { self.destination_length };
+        self.config.kind != ChannelKind::Sampling && self.ring.len() >= most
     }
 
     fn holds(&self) -> bool {
@@ -206,7 +228,7 @@ impl Channel {
         match self.config.kind {
             ChannelKind::Sampling => self.ring.replace(message, label),
             ChannelKind::Queuing { .. } if self.config.transmits => {}
-            ChannelKind::Queuing { .. } if self.ring.is_full() => {
+            ChannelKind::Queuing { .. } if self.is_full() => {
                 self.overflowed = true;
                 self.lose(label.sequence, "the queue is full", now, journal);
             }
@@ -226,11 +248,27 @@ impl Channel {
     }
 
     /// Discards the queue at the source.
-    fn empty_source(&mut self, reason: &'static str, now: Instant, journal: &mut Journal) {
+    pub fn empty_source(&mut self, reason: &'static str, now: Instant, journal: &mut Journal) {
         for _ in self.at_destination()..self.ring.len() {
             if let Some((_, label)) = self.ring.pop_back() {
                 self.lose(label.sequence, reason, now, journal);
             }
+        }
+    }
+
+    /// Discards every message that has not left the module, delayed ones included.
+    pub fn empty(&mut self, reason: &'static str, now: Instant, journal: &mut Journal) {
+        if self.config.destinations.is_empty() {
+            return;
+        }
+        if self.config.kind == ChannelKind::Sampling {
+            self.hidden.fill(self.sequence);
+        } else {
+            self.empty_source(reason, now, journal);
+            self.empty_destination(reason, now, journal);
+        }
+        while let Some((_, label, _)) = self.delayed.pop_front() {
+            self.lose(label.sequence, reason, now, journal);
         }
     }
 
@@ -245,10 +283,8 @@ impl Channel {
     fn lose(&mut self, sequence: u64, reason: &'static str, now: Instant, journal: &mut Journal) {
         self.figures.drops += 1;
         if journal.timeline {
-            journal.record(
+            journal.record_in_module(
                 now,
-                None,
-                None,
                 Happening::Dropped { channel: self.index, sequence, reason },
             );
         }

@@ -1,4 +1,5 @@
-//! A queue of messages that allocates only when it is made.
+//! A queue of messages that allocates only when it is made. Channels, buffers and blackboards all
+//! keep their messages in one.
 
 use crate::Instant;
 
@@ -11,7 +12,7 @@ pub(crate) struct Label {
     pub stamp: Instant,
 }
 
-#[derive(Debug)]
+#[derive(Debug, Clone)]
 pub(crate) struct Ring {
     bytes: Vec<u8>,
     /// The length and label of the message in each slot.
@@ -90,6 +91,11 @@ impl Ring {
     pub fn pop_back(&mut self) -> Option<(&[u8], Label)> {
         self.len = self.len.checked_sub(1)?;
         Some(self.message(self.slot(self.len)))
+    }
+
+    /// The messages, oldest first.
+    pub fn iter(&self) -> impl Iterator<Item = &[u8]> {
+        (0..self.len).map(|place| self.message(self.slot(place)).0)
     }
 
     fn slot(&self, place: usize) -> usize {
