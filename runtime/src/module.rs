@@ -33,6 +33,16 @@ impl Module {
         self.config.warnings.iter().cloned().chain(shortage).collect()
     }
 
+    /// The parts of WASI that the images import, and that fail when they are called.
+    #[cfg(feature = "cli")]
+    pub(crate) fn absent_imports(&self) -> impl Iterator<Item = String> {
+        let partitions = self.config.kernel.partitions.iter().zip(&self.machine().partitions);
+        partitions.flat_map(|(config, partition)| {
+            let phrases = partition.program.absent_imports.iter();
+            phrases.map(|it| format!("partition {}: its image {it}", config.name))
+        })
+    }
+
     pub(crate) fn add_observer(&mut self, observer: Box<dyn Observer>) {
         let machine = self.machine_mut();
         machine.publisher.observers.push(observer);

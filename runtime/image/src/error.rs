@@ -19,7 +19,7 @@ impl ImageError {
     pub fn invalid(error: impl std::fmt::Display) -> Self {
         Self::new(
             format!("is not WebAssembly that wasm653 can run: {error:#}"),
-            "build it again, for wasm32 and without exceptions or garbage collection",
+            "build it again, for wasm32 and with no feature beyond WebAssembly 3.0",
         )
     }
 }

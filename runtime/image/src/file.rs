@@ -21,12 +21,27 @@ impl<'a> Binary<'a> {
     pub fn read(file: &'a [u8]) -> Result<Self, ImageError> {
         let wasm = binary_form(file)?;
         if Parser::is_component(&wasm) {
-            Validator::new_with_features(FEATURES).validate_all(&wasm)?;
+            validate(&wasm, FEATURES)?;
             return Ok(Self::Component(wasm));
         }
         // A 64-bit memory passes here, because the survey refuses it with better advice.
-        Validator::new_with_features(FEATURES.union(WasmFeatures::MEMORY64)).validate_all(&wasm)?;
+        validate(&wasm, FEATURES.union(WasmFeatures::MEMORY64))?;
         Ok(Self::Module(wasm))
+    }
+}
+
+fn validate(wasm: &[u8], features: WasmFeatures) -> Result<(), ImageError> {
+    let with = |features| Validator::new_with_features(features).validate_all(wasm);
+    match with(features) {
+        Ok(_) => Ok(()),
+        Err(_) if with(features.union(WasmFeatures::LEGACY_EXCEPTIONS)).is_ok() => {
+            Err(ImageError::new(
+                "handles exceptions with the instructions of an early draft, not of the standard",
+                "build it with `wasm653 c++`, or with clang's `-mllvm -wasm-use-legacy-eh=false`, \
+                 or convert it with `wasm-opt --translate-to-exnref`",
+            ))
+        }
+        Err(error) => Err(error.into()),
     }
 }
 

@@ -99,6 +99,9 @@ pub enum Route {
     Direct,
     /// It becomes a shim round the gate.
     Gate(Shim),
+    /// It becomes a request without arguments, at which the gate ends the process. So it may have
+    /// any type.
+    Fault,
 }
 
 /// What a shim does with the gate's value. Unless it is told otherwise here, it returns it.

@@ -19,6 +19,7 @@
 
 #![forbid(unsafe_code)]
 
+mod collected;
 pub mod control;
 mod conventions;
 mod error;
@@ -31,6 +32,7 @@ pub mod rewrite;
 mod source_map;
 mod survey;
 
+pub use collected::Collected;
 pub use conventions::{Conventions, Stack, StackKind};
 pub use error::ImageError;
 pub use file::Binary;

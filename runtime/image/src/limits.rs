@@ -3,10 +3,12 @@
 
 use wasmparser::WasmFeatures;
 
-/// The features of WebAssembly that a guest may use. Garbage collection, exceptions and 64-bit
-/// memories are left out.
+/// The features of WebAssembly that a guest may use. They are those of its version 3.0 but for
+/// 64-bit memories, and also atomics and components.
 pub const FEATURES: WasmFeatures = WasmFeatures::WASM2
-    .difference(WasmFeatures::GC_TYPES)
+    .union(WasmFeatures::FUNCTION_REFERENCES)
+    .union(WasmFeatures::GC)
+    .union(WasmFeatures::EXCEPTIONS)
     .union(WasmFeatures::RELAXED_SIMD)
     .union(WasmFeatures::TAIL_CALL)
     .union(WasmFeatures::THREADS)

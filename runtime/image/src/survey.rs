@@ -7,9 +7,9 @@ use std::collections::HashMap;
 use std::ops::Range;
 
 use wasmparser::{
-    ConstExpr, Data, DataKind, Element, ElementItems, ElementKind, Export, ExternalKind, FuncType,
-    FunctionBody, Global, Import, KnownCustom, MemoryType, Name, Operator, Parser, Payload, Table,
-    TypeRef, ValType,
+    CompositeInnerType, ConstExpr, Data, DataKind, Element, ElementItems, ElementKind, Export,
+    ExternalKind, FuncType, FunctionBody, Global, HeapType, Import, KnownCustom, MemoryType, Name,
+    Operator, Parser, Payload, RecGroup, SubType, Table, TagType, TypeRef, ValType,
 };
 
 use crate::error::ImageError;
@@ -24,13 +24,18 @@ pub struct Survey<'a> {
     pub(crate) wasm: &'a [u8],
     /// The id and contents of each section but the custom ones.
     pub(crate) sections: Vec<(u8, Range<usize>)>,
-    pub(crate) types: Vec<FuncType>,
+    /// The types as they are declared. Those in one group may refer to each other.
+    pub(crate) type_groups: Vec<RecGroup>,
+    /// The same types, by index.
+    pub(crate) types: Vec<SubType>,
     pub(crate) imports: Vec<Import<'a>>,
     /// The type of each function, the imported ones first.
     pub(crate) functions: Vec<u32>,
     pub(crate) tables: Vec<Table<'a>>,
     /// The imported ones too.
     pub(crate) memories: Vec<MemoryType>,
+    /// The kinds of exception, without the imported ones.
+    pub(crate) tags: Vec<TagType>,
     /// Without the imported ones.
     pub(crate) globals: Vec<Global<'a>>,
     pub(crate) exports: Vec<Export<'a>>,
@@ -73,7 +78,8 @@ impl<'a> Survey<'a> {
         self.sections.extend(payload.as_section().filter(|&(id, _)| id != 0));
         match payload {
             Payload::TypeSection(types) => {
-                self.types = types.into_iter_err_on_gc_types().collect::<Result<_, _>>()?
+                read_all(types, &mut self.type_groups)?;
+                self.types = self.type_groups.iter().flat_map(RecGroup::types).cloned().collect();
             }
             Payload::ImportSection(imports) => {
                 self.imports = imports.into_imports().collect::<Result<_, _>>()?;
@@ -88,6 +94,7 @@ impl<'a> Survey<'a> {
             Payload::FunctionSection(items) => read_all(items, &mut self.functions)?,
             Payload::TableSection(items) => read_all(items, &mut self.tables)?,
             Payload::MemorySection(items) => read_all(items, &mut self.memories)?,
+            Payload::TagSection(items) => read_all(items, &mut self.tags)?,
             Payload::GlobalSection(items) => read_all(items, &mut self.globals)?,
             Payload::ExportSection(items) => read_all(items, &mut self.exports)?,
             Payload::ElementSection(items) => read_all(items, &mut self.elements)?,
@@ -148,7 +155,28 @@ impl<'a> Survey<'a> {
     }
 
     pub(crate) fn type_of(&self, function: u32) -> &FuncType {
-        &self.types[self.functions[function as usize] as usize]
+        self.types[self.functions[function as usize] as usize].unwrap_func()
+    }
+
+    /// Whether a type is one that a host's function can have: final, with no supertype, and alone
+    /// in its group.
+    pub(crate) fn is_plain_type(&self, index: u32) -> bool {
+        let mut sizes = self.type_groups.iter().flat_map(|it| it.types().map(|_| it.types().len()));
+        let ty = &self.types[index as usize];
+        ty.is_final && ty.supertype_idx.is_none() && sizes.nth(index as usize) == Some(1)
+    }
+
+    /// Whether the first table, into which function pointers lead, is one of functions.
+    pub(crate) fn has_function_table(&self) -> bool {
+        self.tables.first().is_some_and(|table| match table.ty.element_type.heap_type() {
+            HeapType::Concrete(index) => index.as_module_index().is_some_and(|index| {
+                matches!(
+                    self.types[index as usize].composite_type.inner,
+                    CompositeInnerType::Func(_)
+                )
+            }),
+            other => other == HeapType::FUNC,
+        })
     }
 
     pub(crate) fn export(&self, kind: ExternalKind, name: &str) -> Option<u32> {

@@ -75,6 +75,7 @@ fn serve(
                 )?)
             }
             Import::System(call) => call.serve(machine, &mut process.memory, arguments)?,
+            Import::Absent(import) => return Err(import.fault()),
             Import::Wasi => unreachable!("wasmtime's WASI is imported directly"),
         },
         Request::Fetch => {

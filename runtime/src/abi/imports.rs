@@ -4,6 +4,7 @@ use wasm653_internal_image::ImageError;
 use wasm653_internal_image::gate::{Route, Shim};
 use wasmparser::ValType::{F64, I32, I64};
 
+use super::absent::Absent;
 use super::plan::{Abi, Plan};
 use super::system::SystemCall;
 
@@ -20,6 +21,8 @@ pub(crate) enum Import {
     System(SystemCall),
     /// Wasmtime's own WASI has it.
     Wasi,
+    /// It belongs to WASI, and nobody has it.
+    Absent(Absent),
 }
 
 impl Import {
@@ -29,6 +32,7 @@ impl Import {
             Self::Service(plan) => Route::Gate(plan.shim()),
             Self::System(_) => Route::Gate(Shim::default()),
             Self::Wasi => Route::Direct,
+            Self::Absent(_) => Route::Fault,
         }
     }
 }
@@ -110,9 +114,6 @@ pub(crate) fn unknown_import(module: &str, name: &str) -> ImageError {
         None if module == "env" => "the linker found no definition of it: add its source, and do \
                                     not allow undefined symbols"
             .to_owned(),
-        None if module.starts_with("wasi") => {
-            "build it for wasm32-wasip1, without threads, or as a component".to_owned()
-        }
         None => "a partition may import the APEX services and WASI, and nothing else".to_owned(),
     };
     ImageError::new(

@@ -13,6 +13,7 @@
 //! | `component/` | The same for components |
 //! | `guest.rs` | What the bindings keep in a process's store |
 
+mod absent;
 mod component;
 mod gate;
 mod guest;
@@ -23,7 +24,8 @@ mod system;
 mod values;
 mod wasi;
 
-pub(crate) use self::component::link_component;
+pub(crate) use self::absent::{Absent, is_wasi};
+pub(crate) use self::component::{LinkedComponent, Main, link_component};
 pub(crate) use self::gate::core_linker;
-pub(crate) use self::guest::{Bindings, ComponentData, ComponentGuest, CoreData, CoreGuest};
+pub(crate) use self::guest::{Bindings, ComponentData, CoreData, CoreGuest};
 pub(crate) use self::imports::{Import, Signature, WASI, find_import, unknown_import};

@@ -118,7 +118,8 @@ fn execute(command: Command, terminal: &Terminal) -> Result<ExitCode> {
         }
         Command::Check { config, compile } => {
             let config = Config::load(config)?;
-            for warning in compile.builder(&config, terminal).build()?.warnings() {
+            let module = compile.builder(&config, terminal).build()?;
+            for warning in module.warnings().into_iter().chain(module.absent_imports()) {
                 say(terminal, &format!("warning: {warning}"));
             }
             terminal.flush(None);

@@ -7,7 +7,7 @@
 use std::fmt;
 
 use wasm653_internal_kernel::{ErrorCode, Fault};
-use wasmtime::Trap;
+use wasmtime::{GcHeapOutOfMemory, ThrownException, Trap};
 use wasmtime_wasi::I32Exit;
 
 use crate::host;
@@ -63,7 +63,21 @@ impl Ending {
         if host::is_exhausted(error) {
             return Self::HostFailure(host::explain_exhaustion(error));
         }
-        let (code, cause) = match (error.downcast_ref::<Trap>(), panic) {
+        let trap = match error.downcast_ref::<Trap>() {
+            None if error.is::<ThrownException>() => Some(&Trap::UncaughtException),
+            None if error.is::<GcHeapOutOfMemory<()>>() => Some(&Trap::AllocationTooLarge),
+            trap => trap,
+        };
+        let (code, cause) = match (trap, panic) {
+            (Some(Trap::UncaughtException), _) => {
+                (ErrorCode::ApplicationError, "threw an exception that nothing caught".to_owned())
+            }
+            (Some(Trap::AllocationTooLarge), _) => (
+                ErrorCode::MemoryViolation,
+                "its collected heap does not fit what is left of the partition's memory; raise its \
+                 `memory`"
+                    .to_owned(),
+            ),
             (Some(Trap::UnreachableCodeReached), Some(message)) => {
                 (ErrorCode::ApplicationError, message)
             }
@@ -104,7 +118,10 @@ fn is_bad_address(error: &wiggle::GuestError) -> bool {
 
 fn error_code(trap: Trap) -> ErrorCode {
     match trap {
-        Trap::MemoryOutOfBounds | Trap::HeapMisaligned => ErrorCode::MemoryViolation,
+        Trap::MemoryOutOfBounds
+        | Trap::HeapMisaligned
+        | Trap::NullReference
+        | Trap::ArrayOutOfBounds => ErrorCode::MemoryViolation,
         Trap::IntegerOverflow | Trap::IntegerDivisionByZero | Trap::BadConversionToInteger => {
             ErrorCode::NumericError
         }

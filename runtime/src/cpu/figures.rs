@@ -1,5 +1,6 @@
 //! The figures of a run so far, and what is left to say at its end.
 
+use wasm653_internal_image::Collected;
 use wasm653_internal_kernel::config::PartitionIndex;
 use wasm653_internal_kernel::{Enumeration, Slot};
 
@@ -43,6 +44,7 @@ impl Machine {
             let processes = u64::from(config.limits.processes) + 2;
             needs.processes += processes;
             needs.memories += if state.program.conventions().is_some() { 2 } else { processes };
+            needs.memories += u64::from(state.program.collected != Collected::Nothing) * processes;
         }
         needs
     }

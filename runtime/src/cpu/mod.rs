@@ -18,10 +18,12 @@
 //! | `machine.rs`, `publisher.rs` | All of the above in one value, and the way out for its events |
 //! | `requests.rs`, `output.rs` | What a host function can ask of the machine |
 //! | `lifecycle.rs`, `store.rs`, `ending.rs` | How a process starts and ends |
+//! | `collector.rs` | The time of a process that has collected objects |
 //! | `schedule.rs` | The loop |
 
 mod activity;
 mod clock;
+mod collector;
 mod core;
 mod current;
 mod ending;
@@ -41,13 +43,14 @@ mod store;
 mod task;
 
 pub(crate) use self::clock::{CoreClock, Timekeeper, skip_idle_turns};
+pub(crate) use self::collector::Pauses;
 pub(crate) use self::current::{until, with_machine};
 pub(crate) use self::ending::Abort;
 pub(crate) use self::machine::Machine;
 pub(crate) use self::memory::Memory;
 pub(crate) use self::output::Stream;
 pub(crate) use self::partition::Partition;
-pub(crate) use self::program::{Code, Environment, Launcher, ModuleCode, Program};
+pub(crate) use self::program::{Code, Context, Environment, Launcher, ModuleCode, Program};
 pub(crate) use self::publisher::Publisher;
 pub(crate) use self::schedule::{Limit, run};
 pub(crate) use self::store::{Guest, new_store};

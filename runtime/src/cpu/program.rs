@@ -5,7 +5,7 @@
 
 use std::pin::Pin;
 
-use wasm653_internal_image::{Conventions, SourceMap, StackKind};
+use wasm653_internal_image::{Collected, Conventions, SourceMap, StackKind};
 use wasm653_internal_kernel::{self as kernel, Slot, Stacks};
 use wasmtime::{Engine, Result};
 
@@ -26,6 +26,10 @@ pub(crate) struct Program {
     pub source_map: SourceMap,
     /// The pages that it needs before it runs.
     pub pages: u64,
+    pub collected: Collected,
+    /// The WASI functions that it imports in vain, in words that follow "its image".
+    #[cfg_attr(not(feature = "cli"), allow(dead_code, reason = "only `check` lists them"))]
+    pub absent_imports: Vec<String>,
 }
 
 pub(crate) enum Code {

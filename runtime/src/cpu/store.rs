@@ -27,6 +27,11 @@ impl<T> Guest<T> {
     pub fn new(bindings: T) -> Self {
         Self { fuel: u64::MAX, limiter: Limiter::default(), bindings }
     }
+
+    /// The size of the memories that are the process's own, its collected heap included.
+    pub(super) fn private_bytes(&self) -> u64 {
+        self.limiter.pages * PAGE_SIZE
+    }
 }
 
 /// A store for a process, in an engine that was made for this clock.
@@ -79,10 +84,12 @@ fn preempt_by_epochs<T>(store: &mut Store<Guest<T>>) {
     });
 }
 
-/// Limits tables, and takes a component's memories out of its partition's budget.
+/// Limits tables. Takes a component's memories, and any process's collected heap, out of its
+/// partition's budget.
 #[derive(Default)]
 struct Limiter {
     table_elements: usize,
+    pages: u64,
 }
 
 impl ResourceLimiter for Limiter {
@@ -105,6 +112,7 @@ impl ResourceLimiter for Limiter {
             );
             return Err(Abort::from(Fault::new(ErrorCode::MemoryViolation, cause)).into());
         }
+        self.pages += if fits { pages } else { 0 };
         Ok(fits)
     }
 

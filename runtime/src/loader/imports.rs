@@ -5,7 +5,7 @@ use wasm653_internal_image::{ImageError, Survey};
 use wasmparser::{FuncType, ValType};
 use wasmtime::{Linker, Store};
 
-use crate::abi::{self, CoreGuest, Import, Signature, WASI};
+use crate::abi::{self, Absent, CoreGuest, Import, Signature, WASI};
 
 /// What each imported function does.
 pub(super) fn resolve(
@@ -17,6 +17,10 @@ pub(super) fn resolve(
     for (module, name, found) in survey.function_imports() {
         let (import, expected) = abi::find_import(module, name)
             .or_else(|| Some((Import::Wasi, wasi_signature(linker, &mut store, module, name)?)))
+            .or_else(|| {
+                let absent = || (Import::Absent(Absent::new(module, name)), found.clone());
+                abi::is_wasi(module).then(absent)
+            })
             .ok_or_else(|| abi::unknown_import(module, name))?;
         if *found != expected {
             let (found, expected) = (show(found), show(&expected));
@@ -42,6 +46,15 @@ pub(super) fn resolve(
         imports.push(import);
     }
     Ok(imports)
+}
+
+/// Those of the imports that fail when they are called.
+pub(super) fn absent(imports: &[Import]) -> Vec<Absent> {
+    let absent = |import: &Import| match import {
+        Import::Absent(it) => Some(it.clone()),
+        _ => None,
+    };
+    imports.iter().filter_map(absent).collect()
 }
 
 /// The signature of a function that wasmtime's WASI has.

@@ -11,13 +11,13 @@ mod launch;
 
 use std::path::Path;
 
-use wasm653_internal_image::{Binary, Conventions, ImageError, Survey, rewrite};
+use wasm653_internal_image::{Binary, Collected, Conventions, ImageError, Survey, rewrite};
 use wasmtime::Engine;
 
 use self::cache::Compiled;
 pub(crate) use self::cache::default_folder as default_cache_folder;
 pub(crate) use self::engine::engine;
-use crate::abi::{self, Bindings, Import};
+use crate::abi::{self, Absent, Bindings, Import};
 use crate::cpu::{Code, Program};
 use crate::{Clock, host};
 
@@ -62,20 +62,29 @@ impl Loader<'_> {
         let options = rewrite::Options { skips_idle_loops: self.clock == Clock::Virtual };
         let (rewritten, source_map) = rewrite::partition(&survey, &conventions, &routes, options)?;
         let module = self.compile(&rewritten)?;
+        let absent_imports = Absent::describe(&imports::absent(&imports));
+        let collected = Collected::of(wasm);
         let bindings = Bindings { imports, entry_points: conventions.entry_points.clone() };
-        let code = launch::module(module, conventions, linker, bindings, self.clock);
+        let code = launch::module(module, conventions, linker, bindings, self.timing(collected));
         Ok(Program {
             code: Code::Module(Box::new(code)),
             source_map,
             pages: survey.initial_pages(),
+            collected,
+            absent_imports,
         })
     }
 
     fn load_component(&mut self, wasm: &[u8]) -> Result<Program, LoadError> {
         let (rewritten, source_map, pages) = rewrite::component(wasm)?;
         let linked = abi::link_component(&self.compile(&rewritten)?)?;
-        let code = Code::Component(launch::component(linked, self.clock));
-        Ok(Program { code, source_map, pages })
+        let (collected, absent_imports) = (Collected::of(wasm), Absent::describe(&linked.absent));
+        let code = Code::Component(launch::component(linked, self.timing(collected)));
+        Ok(Program { code, source_map, pages, collected, absent_imports })
+    }
+
+    fn timing(&self, collected: Collected) -> launch::Timing {
+        launch::Timing { clock: self.clock, collected }
     }
 
     fn compile<T: Compiled>(&mut self, rewritten: &[u8]) -> Result<T, LoadError> {

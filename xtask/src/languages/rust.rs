@@ -16,6 +16,8 @@ pub const LANGUAGE: Language = Language { name: "rust", build, lint };
 const WORKSPACE: &str = "partitions";
 const SDK: &str = "guest-sdk/rust";
 const TARGET: &str = "wasm32-wasip1";
+/// The one guest that is built as a component, and its target.
+const COMMAND: [&str; 2] = ["rust_command", "wasm32-wasip2"];
 
 /// A compiler with the sources of `std`, for a machine that cannot have rustup's build of it.
 const DEBIAN_PACKAGES: &[&str] =
@@ -52,7 +54,19 @@ fn build(guests: &Path) -> Result<()> {
             shell::copy(image, guests.join(format!("{name}_{suffix}.wasm")))?;
         }
     }
-    Ok(())
+    build_command(guests)
+}
+
+/// Only rustup has `std` for this target. Without it, the test of this guest says that it is left out.
+fn build_command(guests: &Path) -> Result<()> {
+    let [name, triple] = COMMAND;
+    if !has_rustup_target()? || !(has_library(triple) || add_library(triple)) {
+        return Ok(());
+    }
+    let options = ["build", "--locked", "--release", "--target", triple, "--bin", name];
+    run(cargo(WORKSPACE, "release")?.args(options))?;
+    let built = target("partitions")?.join("release").join(triple).join("release").join(name);
+    shell::copy(built.with_extension("wasm"), guests.join("rust_command_wasip2.wasm"))
 }
 
 fn lint() -> Result<()> {
@@ -127,17 +141,25 @@ fn wrapper_script() -> Result<String> {
 
 /// Makes sure of a toolchain, and says whether it is the user's own rather than Debian's.
 fn has_rustup_target() -> Result<bool> {
-    let library = probe(command("rustc").args(["--print", "target-libdir", "--target", TARGET]));
-    if library.is_some_and(|folder| Path::new(&folder).exists()) {
+    if has_library(TARGET) {
         return Ok(true);
     }
     if DEBIAN_PACKAGES.iter().all(|it| install::has_package(it)) {
         return Ok(false);
     }
-    if run(command("rustup").args(["target", "add", TARGET])).is_ok() {
+    if add_library(TARGET) {
         return Ok(true);
     }
     eprintln!("rustup cannot add {TARGET}, so guests are built with Debian's Rust");
     install::apt(DEBIAN_PACKAGES)?;
     Ok(false)
+}
+
+fn has_library(triple: &str) -> bool {
+    let library = probe(command("rustc").args(["--print", "target-libdir", "--target", triple]));
+    library.is_some_and(|folder| Path::new(&folder).exists())
+}
+
+fn add_library(triple: &str) -> bool {
+    run(command("rustup").args(["target", "add", triple])).is_ok()
 }

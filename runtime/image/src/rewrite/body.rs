@@ -12,10 +12,11 @@
 //! | `memory.atomic.wait` | A wait in module time | It would block the host's thread |
 //!
 //! A module inside a component shares nothing with other processes, and gets only the first of
-//! these. A library function that needs a lock also takes it on entry, and lets go on every way out.
+//! these. A library function that needs a lock also takes it on entry, and lets go on every way out,
+//! that of an exception included.
 
 use wasm_encoder::reencode::{Reencode, RoundtripReencoder};
-use wasm_encoder::{BlockType, Function, InstructionSink, ValType};
+use wasm_encoder::{BlockType, Catch, Function, InstructionSink, ValType};
 use wasmparser::{DataKind, FunctionBody, Operator};
 
 use super::checks::Paths;
@@ -170,6 +171,10 @@ impl Writer<'_, '_> {
                 self.sink().call_indirect(table_index, type_index);
                 self.return_through_guard();
             }
+            Operator::ReturnCallRef { type_index } if self.guard.is_some() => {
+                self.sink().call_ref(type_index);
+                self.return_through_guard();
+            }
             Operator::Return if self.guard.is_some() => self.return_through_guard(),
             Operator::End if is_last => {
                 if let Some((lock, took)) = self.guard {
@@ -182,6 +187,14 @@ impl Writer<'_, '_> {
             }
             Operator::GlobalSet { global_index } => {
                 self.set_global(global_index, *previous == Operator::I32Add)
+            }
+            Operator::ArrayNewData { array_type_index, array_data_index } => {
+                let segment = self.segment(array_data_index);
+                self.sink().array_new_data(array_type_index, segment);
+            }
+            Operator::ArrayInitData { array_type_index, array_data_index } => {
+                let segment = self.segment(array_data_index);
+                self.sink().array_init_data(array_type_index, segment);
             }
             Operator::MemorySize { .. } => {
                 load(self.sink().i32_const(0), ValType::I32, control::VISIBLE_PAGES)
@@ -268,7 +281,16 @@ impl Writer<'_, '_> {
         self.call(Helper::Contend(lock));
         store(self.sink().else_().i32_const(0).global_get(token), ValType::I32, lock.holder());
         self.sink().end().end().block(result);
+        if self.can_throw() {
+            self.sink().block(BlockType::Result(ValType::EXNREF));
+            self.sink().try_table(result, [Catch::AllRef { label: 0 }]);
+        }
         self.guard = Some((lock, took));
+    }
+
+    /// No exception can be made without a tag, and the host throws none.
+    fn can_throw(&self) -> bool {
+        !self.rewriter.survey.tags.is_empty()
     }
 
     /// Leaves by the end of the block that [`enter`](Self::enter) opened.
@@ -279,6 +301,11 @@ impl Writer<'_, '_> {
 
     /// Closes that block, and lets go of the lock if this call took it.
     fn leave(&mut self, lock: LibraryLock, took: u32) {
+        if self.can_throw() {
+            self.sink().end().br(1).end();
+            self.let_go(lock, took);
+            self.sink().throw_ref();
+        }
         self.sink().end();
         if let Some(stack) = self
             .rewriter
@@ -296,6 +323,10 @@ impl Writer<'_, '_> {
                 .local_get(object)
                 .i32_store(word);
         }
+        self.let_go(lock, took);
+    }
+
+    fn let_go(&mut self, lock: LibraryLock, took: u32) {
         let token = self.rewriter.global(Global::Token);
         // The lock may have been taken away from a holder that kept a waiter too long.
         load(self.sink().local_get(took).i32_const(0), ValType::I32, lock.holder());

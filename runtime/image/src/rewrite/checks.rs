@@ -6,7 +6,7 @@
 //! longer than [`MAX_UNCHECKED`] instructions.
 
 use wasm_encoder::{BlockType, InstructionSink};
-use wasmparser::Operator;
+use wasmparser::{Catch, Operator};
 
 /// The most instructions on any path without a check for preemption.
 const MAX_UNCHECKED: u32 = 500;
@@ -82,6 +82,19 @@ impl Paths {
                 self.labels.push(Label { is_loop: true, ..Label::default() });
                 self.unchecked = 0;
             }
+            Operator::TryTable { try_table } => {
+                // An exception can come from anywhere, so a check follows wherever one is caught.
+                let before = std::mem::replace(&mut self.unchecked, MAX_UNCHECKED);
+                for catch in &try_table.catches {
+                    let (Catch::One { label, .. }
+                    | Catch::OneRef { label, .. }
+                    | Catch::All { label }
+                    | Catch::AllRef { label }) = *catch;
+                    self.branch(label);
+                }
+                self.unchecked = before;
+                self.labels.push(Label::default());
+            }
             Operator::Else => {
                 self.branch(0);
                 self.unchecked = self.labels.last().map_or(0, |label| label.at_start);
@@ -90,7 +103,11 @@ impl Paths {
                 self.unchecked =
                     self.unchecked.max(self.labels.pop().map_or(0, |label| label.at_end))
             }
-            Operator::BrIf { relative_depth } => self.branch(*relative_depth),
+            Operator::BrIf { relative_depth }
+            | Operator::BrOnNull { relative_depth }
+            | Operator::BrOnNonNull { relative_depth }
+            | Operator::BrOnCast { relative_depth, .. }
+            | Operator::BrOnCastFail { relative_depth, .. } => self.branch(*relative_depth),
             Operator::Br { relative_depth } => {
                 self.branch(*relative_depth);
                 self.unchecked = 0;
@@ -103,7 +120,10 @@ impl Paths {
                     .for_each(|depth| self.branch(depth));
                 self.unchecked = 0;
             }
-            Operator::Return | Operator::Unreachable => self.unchecked = 0,
+            Operator::Return
+            | Operator::Unreachable
+            | Operator::Throw { .. }
+            | Operator::ThrowRef => self.unchecked = 0,
             _ => {}
         }
     }

@@ -47,7 +47,7 @@ impl AddedFunction<'_, '_> {
             self.sink().local_get(2).i32_const(size as i32).i32_sub().local_tee(2).call(fill);
         }
         self.switch_stack();
-        if !survey.tables.is_empty() {
+        if survey.has_function_table() {
             let plain = self.rewriter.function_type(&[], &[]);
             self.sink().local_get(1).call_indirect(0, plain);
         }

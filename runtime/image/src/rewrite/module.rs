@@ -7,7 +7,8 @@ use wasm_encoder::reencode::Reencode;
 use wasm_encoder::{
     CodeSection, ConstExpr, DataCountSection, DataSection, ElementSection, Elements, EntityType,
     ExportKind, ExportSection, Function, FunctionSection, GlobalSection, GlobalType, ImportSection,
-    MemoryType, Module, NameSection, RawSection, SectionId, TableSection, TypeSection, ValType,
+    MemoryType, Module, NameSection, RawSection, SectionId, TableSection, TagSection, TypeSection,
+    ValType,
 };
 use wasmparser::{ExternalKind, TypeRef};
 
@@ -52,8 +53,8 @@ fn code(rewriter: &mut Rewriter<'_>, shims: Vec<(u32, Function)>) -> Result<Code
         written += 1;
     }
     let mut types = TypeSection::new();
-    for ty in &rewriter.survey.types {
-        types.ty().func_type(&rewriter.func_type(ty.clone())?);
+    for group in &rewriter.survey.type_groups {
+        rewriter.parse_recursive_type_group(types.ty(), group.clone())?;
     }
     for (parameters, results) in &rewriter.added_types {
         types.ty().function(parameters.iter().copied(), results.iter().copied());
@@ -121,6 +122,12 @@ pub fn partition(
     let functions: Vec<_> =
         survey.imports.iter().filter(|import| matches!(import.ty, TypeRef::Func(_))).collect();
     for import in direct.into_iter().map(|it| functions[it as usize]) {
+        if matches!(import.ty, TypeRef::Func(ty) if !survey.is_plain_type(ty)) {
+            return Err(ImageError::new(
+                format!("imports `{}` with a type that is recursive or a subtype", import.name),
+                "declare the type of each import by itself, as a final one",
+            ));
+        }
         imports.import(import.module, import.name, rewriter.entity_type(import.ty)?);
     }
     // The limits fit any budget, so that one compiled image serves every partition.
@@ -150,16 +157,22 @@ pub fn partition(
     );
     let mut shims = Vec::new();
     for (import, route) in (0..).zip(routes) {
-        if let Route::Gate(tasks) = route {
-            let function = shim::write(&mut rewriter, import, tasks)?;
-            shims.push((survey.functions[import as usize], function));
-        }
+        let function = match route {
+            Route::Direct => continue,
+            Route::Gate(tasks) => shim::write(&mut rewriter, import, tasks)?,
+            Route::Fault => shim::write_fault(&mut rewriter, import),
+        };
+        shims.push((survey.functions[import as usize], function));
     }
     let code = code(&mut rewriter, shims)?;
 
     let mut tables = TableSection::new();
     for table in &survey.tables {
         rewriter.parse_table(&mut tables, table.clone())?;
+    }
+    let mut tags = TagSection::new();
+    for &tag in &survey.tags {
+        tags.tag(rewriter.tag_type(tag)?);
     }
     let mut globals = GlobalSection::new();
     for global in &survey.globals {
@@ -194,6 +207,7 @@ pub fn partition(
         .section(&imports)
         .section(&code.functions)
         .section(&tables)
+        .section(&tags)
         .section(&globals);
     module.section(&exports).section(&elements).section(&DataCountSection { count: data.len() });
     module.section(&code.bodies).section(&data);

@@ -52,6 +52,15 @@ pub(super) fn write(
     Ok(body.finish())
 }
 
+/// The function that stands for an import whose call is a fault.
+pub(super) fn write_fault(rewriter: &mut Rewriter<'_>, import: u32) -> Function {
+    let parameters = rewriter.survey.type_of(import).params().len();
+    let mut body = AddedFunction::new(rewriter, parameters);
+    body.request(Request::Import(import), &[]);
+    body.sink().unreachable();
+    body.finish()
+}
+
 /// The return code is written only when the process goes on, so that it is the caller's own
 /// even if processes share the variable.
 fn write_code(body: &mut AddedFunction<'_, '_>, shim: &Shim) {

@@ -4,19 +4,31 @@ mod check;
 mod dynamic;
 mod messages;
 mod request;
+mod stubs;
 mod wasi;
 
 use wasm653_internal_image::ImageError;
 use wasmtime::component::{Component, InstancePre, Linker};
 
+pub(crate) use self::check::Main;
+use super::absent::Absent;
 use super::guest::ComponentGuest;
 use super::services::Service;
 
-pub(crate) fn link_component(
-    component: &Component,
-) -> Result<InstancePre<ComponentGuest>, ImageError> {
-    check::check_type(component)?;
-    let linked = linker(component).and_then(|linker| linker.instantiate_pre(component));
+/// A component with all its imports.
+pub(crate) struct LinkedComponent {
+    pub instance: InstancePre<ComponentGuest>,
+    pub main: Main,
+    /// The imports that fail when they are called.
+    pub absent: Vec<Absent>,
+}
+
+pub(crate) fn link_component(component: &Component) -> Result<LinkedComponent, ImageError> {
+    let main = check::check_type(component)?;
+    let linked = linker(component).and_then(|mut linker| {
+        let absent = stubs::add(&mut linker, component);
+        Ok(LinkedComponent { instance: linker.instantiate_pre(component)?, main, absent })
+    });
     linked.map_err(|error| {
         ImageError::new(
             format!("cannot be linked: {error:#}"),

@@ -10,7 +10,7 @@ use crate::abi::guest::ComponentGuest;
 use crate::cpu::{until, with_machine};
 
 /// The version that wasmtime-wasi defines its interfaces under. Any 0.2 import matches it.
-const WASI_VERSION: &str = "0.2.12";
+pub(super) const WASI_VERSION: &str = "0.2.12";
 
 /// The most random bytes that one call gives.
 const MAX_RANDOM: u64 = 256 << 10;

@@ -7,7 +7,7 @@ use wasmparser::{ValType, Validator};
 
 use super::{TICK, alone, builder, errors, image, partition};
 
-/// Leaves out what no partition may use.
+/// Leaves out what no partition may use, and references, which cannot be compared.
 fn settings() -> wasm_smith::Config {
     wasm_smith::Config {
         gc_enabled: false,
@@ -222,4 +222,28 @@ fn a_generated_guest_is_refused_or_run_and_never_disturbs_its_neighbour() {
         }
     }
     assert!(ran >= 50 && refused >= 5, "{ran} ran and {refused} were refused");
+}
+
+#[test]
+fn a_module_with_exceptions_and_collected_objects_is_still_valid_after_the_rewrite() {
+    let mut ran = 0;
+    for seed in 0..60 {
+        let settings = wasm_smith::Config {
+            gc_enabled: true,
+            exceptions_enabled: true,
+            reference_types_enabled: true,
+            max_imports: 0,
+            ..settings()
+        };
+        let text = wasmprinter::print_bytes(generate(seed, settings).to_bytes()).unwrap();
+        let text = text.trim_end().strip_suffix(')').unwrap();
+        // The name puts a lock round the first function.
+        let text = text.replacen("(func (;0;)", "(func $malloc", 1);
+        let config = alone(format!(r#"{text} (func (export "_start")))"#));
+        match builder(&config).cache(None).build() {
+            Ok(mut module) => ran += usize::from(module.run_frames(2).is_ok()),
+            Err(error) => assert!(!error.to_string().contains("rewrite"), "seed {seed}: {error}"),
+        }
+    }
+    assert!(ran >= 50, "only {ran} ran");
 }

@@ -2,6 +2,8 @@
 //! flat memory, a safe cache, and the real clock.
 
 mod cache;
+mod collected;
+mod exceptions;
 mod generated;
 mod memory;
 mod preemption;

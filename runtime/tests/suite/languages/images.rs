@@ -63,6 +63,18 @@ fn memory64_is_refused() {
 }
 
 #[test]
+fn exceptions_of_the_early_draft_are_refused_with_the_ways_to_convert_them() {
+    assert_refused(program("(func try catch_all end)"), "early draft", "--translate-to-exnref");
+}
+
+#[test]
+fn a_wasi_import_with_a_type_that_no_host_can_have_is_refused() {
+    let import = r#"(type $close (sub (func (param i32) (result i32))))
+        (import "wasi_snapshot_preview1" "fd_close" (func (type $close)))"#;
+    assert_refused(program(import), "`fd_close`", "final");
+}
+
+#[test]
 fn a_native_executable_is_refused() {
     assert_refused(fs::read("/bin/sh").unwrap(), "native", "wasm32-wasi");
 }

@@ -7,6 +7,7 @@ mod images;
 mod new;
 mod preemption;
 mod rust;
+mod wasi;
 
 use std::collections::BTreeSet;
 use std::fs;
