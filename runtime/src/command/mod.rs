@@ -14,6 +14,7 @@ mod options;
 mod print;
 mod progress;
 mod run;
+mod serve;
 mod session;
 mod signals;
 mod status_thread;
@@ -25,6 +26,7 @@ use anyhow::Result;
 use clap::{CommandFactory, Parser, Subcommand};
 
 use self::print::{print, say};
+pub use self::serve::answer_requests;
 use crate::Config;
 use crate::output::{Files, Terminal, plain_lines};
 
@@ -66,6 +68,11 @@ Examples:
         #[command(flatten)]
         options: options::Options,
     },
+    /// Let another program drive a module in lockstep, with lines of JSON
+    #[command(after_help = "\
+Example:
+  echo '{\"call\": \"run_until\", \"time\": \"30ms\"}' | wasm653 serve flight.toml")]
+    Serve(serve::Args),
     /// Check a configuration and its images, and print the schedule and the memory map
     #[command(after_help = "Example:\n  wasm653 check flight.toml")]
     Check {
@@ -116,6 +123,7 @@ fn execute(command: Command, terminal: &Terminal) -> Result<ExitCode> {
             files.protect_config(&path, &config);
             return run::run(&config, run::DEFAULT_FRAMES, files, &options, terminal);
         }
+        Command::Serve(arguments) => return serve::run(&arguments, terminal),
         Command::Check { config, compile } => {
             let config = Config::load(config)?;
             let module = compile.builder(&config, terminal).build()?;

@@ -39,11 +39,13 @@ impl Console {
     /// A console for a module with these partitions.
     pub fn new(terminal: Terminal, partitions: Vec<String>) -> Self {
         let widths = partitions.iter().map(|name| plain(name).width());
+        let has_colour =
+            [StandardStream::Out, StandardStream::Err].map(|it| terminal.has_colour(it));
         Self {
             terminal,
             width: widths.fold(MODULE.len(), usize::max),
             partitions,
-            has_colour: [StandardStream::Out, StandardStream::Err].map(StandardStream::has_colour),
+            has_colour,
             line: String::new(),
             lost_timeline: 0,
         }

@@ -114,7 +114,8 @@ fn each<T>(items: &[T], record: impl Fn(&T) -> Value) -> Value {
     items.iter().map(record).collect()
 }
 
-fn summary_record(summary: &Summary) -> Value {
+/// The summary in the log's format.
+pub fn summary_record(summary: &Summary) -> Value {
     json!({
         "kind": "summary",
         "time": nanos(summary.time),

@@ -55,6 +55,16 @@ impl Formatter for Strings {
     }
 }
 
+/// Appends a value that a parser gets back exactly. It has no line break.
+pub fn append_json(line: &mut Vec<u8>, value: &impl Serialize) {
+    append(line, value, Strings::Exact);
+}
+
+fn append(line: &mut Vec<u8>, value: &impl Serialize, strings: Strings) {
+    let mut serializer = serde_json::Serializer::with_formatter(line, strings);
+    value.serialize(&mut serializer).expect("every key is a string, and memory takes any write");
+}
+
 /// A file of JSON values, one to a line.
 pub(super) struct JsonLines {
     sink: Sink,
@@ -75,11 +85,7 @@ impl JsonLines {
 
     /// Queues a value and what follows it.
     pub(super) fn queue(&mut self, value: &impl Serialize, after: &str) {
-        let mut serializer =
-            serde_json::Serializer::with_formatter(&mut self.pending, self.strings);
-        value
-            .serialize(&mut serializer)
-            .expect("every key is a string, and memory takes any write");
+        append(&mut self.pending, value, self.strings);
         self.text(after);
     }
 

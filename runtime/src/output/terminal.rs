@@ -30,10 +30,6 @@ impl StandardStream {
         is_terminal && std::env::var_os("TERM").is_none_or(|name| name != "dumb")
     }
 
-    pub(super) fn has_colour(self) -> bool {
-        self.is_screen() && std::env::var_os("NO_COLOR").is_none_or(|value| value.is_empty())
-    }
-
     fn write(self, bytes: &[u8]) -> io::Result<()> {
         match self {
             Self::Out => io::stdout().write_all(bytes),
@@ -54,12 +50,25 @@ struct State {
     /// The error that ended each stream. When one stream fails, the other goes on.
     failures: [Option<io::Error>; 2],
     shows_status: bool,
+    is_output_taken: bool,
 }
 
 impl Terminal {
+    /// Sends every line to standard error from now on, and leaves standard output to a protocol.
+    pub fn keep_off_standard_output(&self) {
+        self.state().is_output_taken = true;
+    }
+
+    /// Whether the lines for a stream may have colour, wherever they go.
+    pub(super) fn has_colour(&self, stream: StandardStream) -> bool {
+        self.state().destination(stream).is_screen()
+            && std::env::var_os("NO_COLOR").is_none_or(|value| value.is_empty())
+    }
+
     /// Queues whole lines. A failure shows in [`Terminal::check`].
     pub fn write(&self, stream: StandardStream, lines: &str) {
         let mut state = self.state();
+        let stream = state.destination(stream);
         if state.stream != stream || state.pending.len() >= BUFFER_SIZE {
             state.flush();
             state.stream = stream;
@@ -92,6 +101,10 @@ impl Terminal {
 }
 
 impl State {
+    fn destination(&self, stream: StandardStream) -> StandardStream {
+        if self.is_output_taken { StandardStream::Err } else { stream }
+    }
+
     fn flush(&mut self) {
         if self.pending.is_empty() {
             return;

@@ -66,12 +66,12 @@ pub(super) fn rounded(time: Duration) -> impl Display {
 }
 
 /// Module time fits 63 bits of nanoseconds.
-pub(super) fn nanos(time: Duration) -> u64 {
+pub fn nanos(time: Duration) -> u64 {
     time.as_nanos().try_into().unwrap_or(u64::MAX)
 }
 
 /// Two lower-case digits for each byte.
-pub(super) fn hex(bytes: &[u8]) -> String {
+pub fn hex(bytes: &[u8]) -> String {
     let mut digits = String::with_capacity(2 * bytes.len());
     for byte in bytes {
         let _ = write!(digits, "{byte:02x}");

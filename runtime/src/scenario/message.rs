@@ -39,7 +39,8 @@ pub(super) fn read(table: Table<'_>, channel: &Channel) -> Result<Option<Vec<u8>
     Ok(Some(bytes))
 }
 
-fn from_hex(text: &str) -> Option<Vec<u8>> {
+/// Reads two hexadecimal digits for each byte, with or without spaces between bytes.
+pub(crate) fn from_hex(text: &str) -> Option<Vec<u8>> {
     let digit = |it: u8| char::from(it).to_digit(16);
     let pairs = text.split_whitespace().flat_map(|word| word.as_bytes().chunks(2));
     pairs.map(|pair| Some((digit(pair[0])? * 16 + digit(*pair.get(1)?)?) as u8)).collect()

@@ -12,6 +12,8 @@ mod recorder;
 mod run;
 mod step;
 
+pub(crate) use message::from_hex;
 pub use read::Scenario;
 pub use recorder::Recorder;
+pub(crate) use run::Playback;
 pub use run::Verdict;

@@ -10,7 +10,7 @@ use super::Scenario;
 use super::expectation::{Claim, Pattern};
 use super::judge::Judge;
 use super::message::shown;
-use super::step::Act;
+use super::step::{Act, Step};
 use crate::{Event, Module, Observer, Stop, Summary};
 
 /// How many failed steps a verdict spells out. A replay can have millions.
@@ -71,57 +71,87 @@ impl Scenario {
         time: Option<Duration>,
         frames: Option<u64>,
     ) -> Result<Verdict> {
-        let start = module.summary();
+        let mut playback = Playback::begin(self, module);
+        let stop = playback.run_to(module, time, frames)?;
+        Ok(playback.verdict(module, stop))
+    }
+}
+
+/// A scenario under way. Running it in several stretches gives what one run would.
+pub(crate) struct Playback<'a> {
+    scenario: &'a Scenario,
+    judges: Judges,
+    /// How many steps have been taken.
+    taken: usize,
+    failed_steps: usize,
+    failures: Vec<String>,
+}
+
+impl<'a> Playback<'a> {
+    /// Sets the judges to follow a module that has not run yet.
+    pub fn begin(scenario: &'a Scenario, module: &mut Module) -> Self {
+        let (start, expectations) = (module.summary(), &scenario.expectations);
         let judges = Judges {
             all: Arc::new(Mutex::new(
-                self.expectations.iter().map(|it| Judge::new(it, &start)).collect(),
+                expectations.iter().map(|it| Judge::new(it, &start)).collect(),
             )),
-            needs_messages: self
-                .expectations
+            needs_messages: expectations
                 .iter()
                 .any(|it| matches!(it.claim, Claim::Occurs(Pattern::Message { .. }, _))),
         };
         module.add_observer(Box::new(judges.clone()));
+        Self { scenario, judges, taken: 0, failed_steps: 0, failures: Vec::new() }
+    }
 
-        let mut failures = Vec::new();
-        let mut failed_steps = 0;
-        let mut stop = Stop::Reached;
-        for step in self.steps.iter().take_while(|it| time.is_none_or(|time| it.at <= time)) {
-            stop = module.run_to(Some(step.at), frames)?;
+    /// Does what [`Module::run_to`] does, and takes the steps that fall due on the way.
+    pub fn run_to(
+        &mut self,
+        module: &mut Module,
+        time: Option<Duration>,
+        frames: Option<u64>,
+    ) -> Result<Stop> {
+        let steps = &self.scenario.steps[self.taken..];
+        for step in steps.iter().take_while(|it| time.is_none_or(|time| it.at <= time)) {
+            let stop = module.run_to(Some(step.at), frames)?;
             if stop != Stop::Reached || module.now() < step.at {
-                break;
+                return Ok(stop);
             }
-            let taken = match &step.act {
-                Act::Inject(fault) | Act::Restore(fault) => module.inject(fault),
-                Act::Write { channel, bytes } => module.write_port(channel, bytes),
-            };
-            if let Err(error) = taken {
-                // An observer's failure is the run's, not the scenario's.
-                if error.is::<io::Error>() {
-                    return Err(error);
-                }
-                failed_steps += 1;
-                if failed_steps <= LISTED_STEPS {
-                    failures.push(format!(
-                        "{}: the step at {} failed: {error:#}",
-                        step.place,
-                        shown(step.at)
-                    ));
-                }
-            }
+            self.take(step, module)?;
         }
-        if failed_steps > LISTED_STEPS {
-            failures.push(format!("{} more steps failed", failed_steps - LISTED_STEPS));
-        }
-        if stop == Stop::Reached {
-            stop = module.run_to(time, frames)?;
-        }
+        module.run_to(time, frames)
+    }
 
-        let (summary, end) = (module.summary(), self.end());
-        let judges = std::mem::take(&mut *judges.lock());
+    fn take(&mut self, step: &Step, module: &mut Module) -> Result<()> {
+        self.taken += 1;
+        let outcome = match &step.act {
+            Act::Inject(fault) | Act::Restore(fault) => module.inject(fault),
+            Act::Write { channel, bytes } => module.write_port(channel, bytes),
+        };
+        // An observer's failure is the run's, not the scenario's.
+        match outcome {
+            Err(error) if !error.is::<io::Error>() => {
+                self.failed_steps += 1;
+                if self.failed_steps <= LISTED_STEPS {
+                    let (place, at) = (&step.place, shown(step.at));
+                    self.failures.push(format!("{place}: the step at {at} failed: {error:#}"));
+                }
+                Ok(())
+            }
+            outcome => outcome,
+        }
+    }
+
+    /// Judges the run, which has ended for the reason `stop`.
+    pub fn verdict(self, module: &Module, stop: Stop) -> Verdict {
+        let mut failures = self.failures;
+        if self.failed_steps > LISTED_STEPS {
+            failures.push(format!("{} more steps failed", self.failed_steps - LISTED_STEPS));
+        }
+        let (summary, end) = (module.summary(), self.scenario.end());
+        let judges = std::mem::take(&mut *self.judges.lock());
         let unmet: Vec<String> = judges.iter().filter_map(|it| it.failure(&summary, end)).collect();
         let met = judges.len() - unmet.len();
         failures.extend(unmet);
-        Ok(Verdict { stop, failures, met })
+        Verdict { stop, failures, met }
     }
 }

@@ -20,7 +20,7 @@ fn running(project: &Project, options: &str) -> (Child, BufReader<ChildStdout>) 
     (child, stdout)
 }
 
-fn signal(child: &Child, name: &str) {
+pub fn signal(child: &Child, name: &str) {
     let kill = format!("kill -{name} {}", child.id());
     assert!(Command::new("sh").args(["-c", &kill]).status().unwrap().success());
 }

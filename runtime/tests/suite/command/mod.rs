@@ -7,6 +7,7 @@ mod files;
 #[cfg(target_os = "linux")]
 mod poor_hosts;
 mod report;
+mod serve;
 mod trace;
 mod tutorial;
 mod usage;
