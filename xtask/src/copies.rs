@@ -2,12 +2,12 @@
 //!
 //! `cargo package` takes only what lies in a crate's own folder, and a symbolic link breaks a
 //! checkout on Windows. So a file that two crates need is copied. `cargo xtask bindings` writes the
-//! copies, and a test fails if one is stale.
+//! copies, and the lint fails if one is stale.
 
 use std::fs;
 use std::path::{Path, PathBuf};
 
-use anyhow::{Context, Result};
+use anyhow::{Context, Result, ensure};
 
 use crate::shell::{self, all_files, files, root};
 
@@ -28,7 +28,7 @@ fn copies() -> Result<Vec<(PathBuf, PathBuf)>> {
         let copy = sdk_copy.join(source.strip_prefix(sdk)?);
         copies.push((source, copy));
     }
-    for folder in published_crates()? {
+    for folder in published_crates()?.into_iter().chain(["runtime/python".into()]) {
         copies.extend(["LICENSE-APACHE", "LICENSE-MIT"].map(|it| (it.into(), folder.join(it))));
     }
     Ok(copies)
@@ -68,22 +68,15 @@ pub fn write() -> Result<()> {
     Ok(orphans(&copies)?.iter().try_for_each(|it| fs::remove_file(root().join(it)))?)
 }
 
-#[cfg(test)]
-mod tests {
-    use super::*;
+/// Fails if a copy is stale, or if the repository has a symbolic link.
+pub fn check() -> Result<()> {
+    let copies = copies()?;
+    let mut stale = orphans(&copies)?;
+    stale.extend(copies.into_iter().filter(|it| is_stale(&it.0, &it.1)).map(|it| it.1));
+    ensure!(stale.is_empty(), "these copies are stale, so run `cargo xtask bindings`: {stale:#?}");
 
-    #[test]
-    fn every_copy_equals_its_original() {
-        let copies = copies().unwrap();
-        let mut stale = orphans(&copies).unwrap();
-        stale.extend(copies.into_iter().filter(|it| is_stale(&it.0, &it.1)).map(|it| it.1));
-        assert!(stale.is_empty(), "these are stale, so run `cargo xtask bindings`: {stale:#?}");
-    }
-
-    #[test]
-    fn the_repository_has_no_symbolic_links() {
-        let mut links = all_files("").unwrap();
-        links.retain(|path| root().join(path).is_symlink());
-        assert!(links.is_empty(), "a checkout on Windows breaks on these links: {links:#?}");
-    }
+    let mut links = all_files("")?;
+    links.retain(|path| root().join(path).is_symlink());
+    ensure!(links.is_empty(), "a checkout on Windows breaks on these links: {links:#?}");
+    Ok(())
 }

@@ -38,6 +38,7 @@ fn seeds(name: &str) -> Result<Vec<PathBuf>> {
             let small = built.into_iter().filter(|path| is_small(path));
             Ok(small.chain(files("partitions", "wat")?).collect())
         }
-        _ => bail!("`{name}` is not a fuzz target; these are: configuration, loader"),
+        "protocol" => files("runtime/fuzz/seeds", "jsonl"),
+        _ => bail!("`{name}` is not a fuzz target; these are: configuration, loader, protocol"),
     }
 }

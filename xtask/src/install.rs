@@ -54,16 +54,23 @@ fn apt_get() -> Command {
 /// Installs PyPI packages, each as `name==version`, and gives the folder of their programs.
 pub fn pip(packages: &[&str]) -> Result<PathBuf> {
     let folder = target("tools/python")?;
-    let programs = folder.join("bin");
+    let programs = virtual_environment(&folder)?;
     once(&folder, packages, || {
-        if !programs.join("pip").exists() {
-            if probe(command("python3").args(["-c", "import ensurepip"])).is_none() {
-                apt(&["python3-venv"])?;
-            }
-            run(command("python3").args(["-m", "venv"]).arg(&folder))?;
-        }
         run(command(programs.join("pip")).args(["install", "--quiet"]).args(packages))
     })?;
+    Ok(programs)
+}
+
+/// Makes `folder` a virtual environment unless it is one, and gives the folder of its programs.
+pub fn virtual_environment(folder: &Path) -> Result<PathBuf> {
+    let (python, programs) = if cfg!(windows) { ("python", "Scripts") } else { ("python3", "bin") };
+    let programs = folder.join(programs);
+    if !programs.join("pip").with_extension(std::env::consts::EXE_EXTENSION).exists() {
+        if probe(command(python).args(["-c", "import ensurepip"])).is_none() {
+            apt(&["python3-venv"])?;
+        }
+        run(command(python).args(["-m", "venv"]).arg(folder))?;
+    }
     Ok(programs)
 }
 

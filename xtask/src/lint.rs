@@ -3,10 +3,11 @@
 use anyhow::Result;
 
 use crate::shell::{self, DENY_WARNINGS, FORMAT, cargo, command, files};
-use crate::{demo, install, languages, report};
+use crate::{client, copies, demo, install, languages, report};
 
 pub fn run() -> Result<()> {
     demo::check()?;
+    copies::check()?;
     shell::run(cargo().args(FORMAT))?;
     scripts()?;
     report::lint()?;
@@ -21,6 +22,7 @@ pub fn run() -> Result<()> {
     // With `--examples` features resolve as they did for clippy, so wasmtime is not checked twice.
     let docs = ["doc", "--no-deps", "--lib", "--examples"];
     shell::run(cargo().args(docs).args(everything).env("RUSTDOCFLAGS", "-D warnings"))?;
+    client::lint()?;
     languages::lint()
 }
 

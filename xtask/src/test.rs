@@ -3,17 +3,35 @@
 use anyhow::Result;
 
 use crate::shell::{self, cargo};
-use crate::{languages, report};
+use crate::{client, languages, report};
 
-/// Runs the tests whose names hold one of the filters, or all of them.
+/// The tests of the suite that need a guest's toolchain or a browser have one of these in their
+/// names.
+const NOT_QUICK: &[&str] = &["languages::", "command::report::"];
+
+/// Runs the tests whose names hold one of the filters, or all of them. The filter `client` stands
+/// for the tests of the Python client.
 pub fn run(filters: &[&str]) -> Result<()> {
     languages::build(&[])?;
     report::install_browser()?;
     // Benchmarks run once each as tests. All of it is in one profile, so wasmtime is built once.
     for targets in ["--all-targets", "--doc"] {
-        let packages = ["--workspace", "--exclude", "wasm653-fuzz"];
-        let options = ["--locked", "--no-fail-fast", targets, "--"];
-        shell::run(cargo().arg("test").args(packages).args(options).args(filters))?;
+        cargo_test(targets, filters)?;
+    }
+    if filters.is_empty() || filters.contains(&"client") {
+        client::test()?;
     }
     Ok(())
+}
+
+/// Runs the tests that need nothing but Rust, and installs nothing.
+pub fn quick() -> Result<()> {
+    let skipped: Vec<&str> = NOT_QUICK.iter().flat_map(|it| ["--skip", it]).collect();
+    cargo_test("--tests", &skipped)
+}
+
+fn cargo_test(targets: &str, arguments: &[&str]) -> Result<()> {
+    let packages = ["--workspace", "--exclude", "wasm653-fuzz"];
+    let options = ["--locked", "--no-fail-fast", targets, "--"];
+    shell::run(cargo().arg("test").args(packages).args(options).args(arguments))
 }

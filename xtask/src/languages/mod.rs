@@ -5,7 +5,7 @@ mod assemblyscript;
 mod c;
 mod guest;
 mod language;
-mod python;
+pub mod python;
 pub mod rust;
 mod zig;
 

@@ -13,7 +13,7 @@ use crate::shell::{command, run, target};
 pub const LANGUAGE: Language = Language { name: "python", build, lint };
 
 pub const COMPONENTIZE_PY: &str = "componentize-py==0.25.1";
-const LINTERS: &[&str] = &["ruff==0.17.8", "mypy==2.5.0"];
+pub const LINTERS: &[&str] = &["ruff==0.17.8", "mypy==2.5.0"];
 const WIT: &str = "apex-wit/wit/apex.wit";
 const WORLD: [&str; 5] = ["--quiet", "-d", WIT, "-w", "component-partition"];
 const SDK: &str = "guest-sdk/python/apex.py";
@@ -41,12 +41,7 @@ fn build(guests: &Path) -> Result<()> {
 fn lint() -> Result<()> {
     let programs = install::pip(LINTERS)?;
     let sources = [guest::sources("python", "py")?, guest::templates("python", "py")?].concat();
-    let ruff = |arguments: &[&str]| {
-        let mut ruff = command(programs.join("ruff"));
-        run(ruff.args(arguments).args(["--no-cache", "--line-length=100", SDK]).args(&sources))
-    };
-    ruff(&["format", "--check"])?;
-    ruff(&["check", "--select=E,F,W,I,B,UP,ANN,SIM"])?;
+    ruff(&[&sources[..], &[SDK.into()]].concat())?;
 
     // The generator refuses a folder that it has already filled.
     let bindings = target("tools/python-bindings")?;
@@ -55,6 +50,17 @@ fn lint() -> Result<()> {
     let mut mypy = command(programs.join("mypy"));
     mypy.env("MYPYPATH", bindings).arg("--cache-dir").arg(target("tools/mypy")?);
     run(mypy.args(["--strict", "--follow-imports=silent", SDK]).args(&sources))
+}
+
+/// Checks the format and the lints of any Python in the repository.
+pub fn ruff(sources: &[PathBuf]) -> Result<()> {
+    let own_package = "--config=lint.isort.known-first-party=['wasm653']";
+    let lints = ["check", "--select=E,F,W,I,B,UP,ANN,SIM", own_package];
+    for arguments in [&["format", "--check"][..], &lints] {
+        let mut ruff = command(install::pip(LINTERS)?.join("ruff"));
+        run(ruff.args(arguments).args(["--no-cache", "--line-length=100"]).args(sources))?;
+    }
+    Ok(())
 }
 
 fn componentize_py() -> Result<PathBuf> {
