@@ -1,6 +1,7 @@
 """Measures how many steps of write, run and read the client makes each second.
 
-A step is one major frame of the tutorial's module.
+A step is one major frame of a module that sends each message back, so the partition's own work is
+small.
 """
 
 import statistics
@@ -9,18 +10,18 @@ from pathlib import Path
 
 import wasm653
 
-CONFIG = Path(__file__).parents[2] / "configs/tutorial/fixed.toml"
+CONFIG = Path(__file__).parents[2] / "configs/echo.toml"
 STEPS = 5_000
 ROUNDS = 7
 
 
 def steps_per_second(module: wasm653.Module) -> float:
     start = time.perf_counter()
-    for pitch in range(0, 2 * STEPS, 2):
-        module.write_port("control.pitch", pitch.to_bytes(4, "little"))
+    for step in range(STEPS):
+        message = b"%d" % step
+        module.write_port("echo.in", message)
         module.run_frames(1)
-        elevator = module.read_port("display.elevator")
-        assert elevator == (-pitch // 2).to_bytes(4, "little", signed=True)
+        assert module.read_port("echo.out") == message
     return STEPS / (time.perf_counter() - start)
 
 

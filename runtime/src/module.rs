@@ -69,7 +69,12 @@ impl Module {
 
     /// Runs until so many more major frames have ended.
     pub fn run_frames(&mut self, frames: u64) -> Result<Stop> {
-        self.run_to(None, Some(self.machine().frames().saturating_add(frames)))
+        self.run_to(None, Some(self.frames().saturating_add(frames)))
+    }
+
+    /// How many major frames have ended.
+    pub(crate) fn frames(&self) -> u64 {
+        self.machine().frames()
     }
 
     /// Runs up to a module time, or until so many major frames have ended since the start,

@@ -16,6 +16,7 @@ use wasm653_internal_kernel::Kernel;
 use wasm653_internal_kernel::config::{self, ChannelIndex, ChannelKind};
 
 use crate::Config;
+use crate::host::Waker;
 
 /// How many datagrams of one channel wait to be sent, at most.
 const OUTGOING: usize = 256;
@@ -69,7 +70,7 @@ pub(crate) struct Sockets {
 }
 
 impl Sockets {
-    /// Binds every socket. An arrival unparks the calling thread.
+    /// Binds every socket. An arrival wakes the calling thread.
     pub fn open(config: &Config) -> Result<Self> {
         let mut opened = Self { links: Vec::new(), threads: Vec::new(), taken: VecDeque::new() };
         for link in &config.links {
@@ -92,7 +93,7 @@ impl Sockets {
             if let Some(address) = link.source {
                 let socket = UdpSocket::bind(address).map_err(cannot(address))?;
                 socket.set_read_timeout(Some(Duration::from_millis(20)))?;
-                let (shared, scheduler) = (shared.clone(), thread::current());
+                let (shared, scheduler) = (shared.clone(), Waker::of_this_thread());
                 opened.spawn(move || receive(&socket, &channel, &shared, &scheduler))?;
             }
             if !link.destinations.is_empty() {
@@ -209,12 +210,7 @@ fn send(sockets: &[UdpSocket], message: &[u8], shared: &Shared) {
     }
 }
 
-fn receive(
-    socket: &UdpSocket,
-    channel: &config::Channel,
-    shared: &Shared,
-    scheduler: &thread::Thread,
-) {
+fn receive(socket: &UdpSocket, channel: &config::Channel, shared: &Shared, scheduler: &Waker) {
     let mut buffer = vec![0; 1 << 16];
     while !shared.closing.load(Relaxed) {
         let Ok(length) = socket.recv(&mut buffer) else { continue };
@@ -240,6 +236,6 @@ fn receive(
             ChannelKind::Queuing { .. } => shared.lose(Trouble::Flood),
         }
         drop(incoming);
-        scheduler.unpark();
+        scheduler.wake();
     }
 }

@@ -12,7 +12,8 @@ use std::process::Command;
 use anyhow::{Context, Result, bail, ensure};
 
 use crate::install;
-use crate::shell::{cargo, command, files, root, run, target};
+use crate::languages::zig::ZIG;
+use crate::shell::{cargo, command, files, quoted, root, run, target, wrapper};
 
 const RUNS: &str = "runtime/tests/release/runs";
 
@@ -70,7 +71,7 @@ impl Host {
         install::apt(self.packages)?;
         run(command("rustup").args(["target", "add", self.target]))?;
         let Some(tools) = &self.tools else {
-            return run(self.cargo("check")?.args(["--package", "xtask"]));
+            return self.check_code();
         };
         let linker = format!("--config=target.{}.linker='{}'", self.target, tools.linker);
         run(self.cargo("build")?.arg(linker))?;
@@ -89,9 +90,18 @@ impl Host {
         run(wasm653()?.args(["run", "configs/tick.toml", "--clock", "real", "--frames", "5"]))
     }
 
+    /// Wasmtime has a little C, and Zig's compiler brings macOS's headers for it.
+    fn check_code(&self) -> Result<()> {
+        let zig = quoted(install::pip(&[ZIG])?.join("python-zig"));
+        let compiler = wrapper("macos-cc", &format!("exec {zig} cc -target aarch64-macos \"$@\""))?;
+        let mut cargo = self.cargo("check")?;
+        run(cargo.env("TARGET_CC", compiler).env("CRATE_CC_NO_DEFAULTS", "1"))
+    }
+
     fn cargo(&self, verb: &str) -> Result<Command> {
         let mut cargo = cargo();
-        cargo.args([verb, "--locked", "--package", "wasm653", "--target", self.target]);
+        cargo.args([verb, "--locked", "--package=wasm653", "--package=xtask"]);
+        cargo.args(["--target", self.target]);
         for profile in ["dev", "dev.package.'*'"] {
             cargo.arg(format!("--config=profile.{profile}.opt-level=0"));
         }

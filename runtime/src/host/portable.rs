@@ -6,6 +6,8 @@ use std::time::{Duration, Instant};
 use wasmtime::Engine;
 
 use super::allowance::Allowance;
+#[cfg(windows)]
+pub(super) use super::windows::{pin_to_cpu, use_fifo};
 
 /// There is never one.
 pub(crate) enum SignalTimer {}
@@ -28,10 +30,14 @@ impl SignalTimer {
     }
 }
 
-pub(crate) fn sleep_punctually() {}
-
-pub(crate) fn thread_time() -> Option<Duration> {
-    None
+/// macOS lets the sleeps of a thread run over unless a user is waiting for that thread.
+pub(crate) fn sleep_punctually() {
+    #[cfg(target_os = "macos")]
+    #[allow(unsafe_code, reason = "the standard library does not wrap it")]
+    // SAFETY: it takes two numbers and no pointer.
+    unsafe {
+        libc::pthread_set_qos_class_self_np(libc::qos_class_t::QOS_CLASS_USER_INTERACTIVE, 0);
+    }
 }
 
 pub(super) fn address_space() -> Option<Allowance> {
@@ -42,10 +48,12 @@ pub(super) fn mappings() -> Option<Allowance> {
     None
 }
 
+#[cfg(unix)]
 pub(super) fn pin_to_cpu(_: usize) -> Result<()> {
     Err(ErrorKind::Unsupported.into())
 }
 
+#[cfg(unix)]
 pub(super) fn use_fifo() -> Result<()> {
     Err(ErrorKind::Unsupported.into())
 }

@@ -101,7 +101,9 @@ fn read<T: Compiled>(engine: &Engine, entry: &Path) -> Option<T> {
     let bytes = fs::read(entry).ok()?;
     let (_, saved) =
         bytes.split_first_chunk().filter(|(sum, saved)| **sum == checksum(entry, saved))?;
-    _ = fs::File::open(entry).and_then(|file| file.set_modified(SystemTime::now()));
+    // Windows changes the times only of a file that is open for writing.
+    let opened = fs::File::options().write(true).open(entry);
+    _ = opened.and_then(|file| file.set_modified(SystemTime::now()));
     // SAFETY: the checksum shows that these are the bytes that `write` was given. Whoever can
     // forge it can write to the user's own files, and so run code as the user already.
     unsafe { T::restore(engine, saved) }.ok()

@@ -7,6 +7,7 @@ use std::io::{self, IsTerminal, Write};
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
 use super::errors::{cannot_write, keep_worse};
+use crate::host::enable_escapes;
 
 const BUFFER_SIZE: usize = 32 * 1024;
 
@@ -24,8 +25,8 @@ impl StandardStream {
     /// Whether a person is watching it, on a terminal that understands escape sequences.
     pub fn is_screen(self) -> bool {
         let is_terminal = match self {
-            Self::Out => io::stdout().is_terminal(),
-            Self::Err => io::stderr().is_terminal(),
+            Self::Out => io::stdout().is_terminal() && enable_escapes(io::stdout()),
+            Self::Err => io::stderr().is_terminal() && enable_escapes(io::stderr()),
         };
         is_terminal && std::env::var_os("TERM").is_none_or(|name| name != "dumb")
     }

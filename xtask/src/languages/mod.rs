@@ -7,7 +7,7 @@ mod guest;
 mod language;
 pub mod python;
 pub mod rust;
-mod zig;
+pub mod zig;
 
 use anyhow::{Result, bail};
 

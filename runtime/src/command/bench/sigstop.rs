@@ -1,6 +1,7 @@
 //! Measures the baseline for the real clock: two native processes on one core, which are switched
 //! with SIGSTOP and SIGCONT.
 
+use std::process::{Command, Stdio};
 use std::time::{Duration, SystemTime};
 
 use anyhow::Result;
@@ -26,21 +27,9 @@ pub fn spin(end: u64) -> Result<String> {
     Ok(serde_json::to_string(&absences)?)
 }
 
-#[cfg(not(unix))]
-pub fn absences(_: u64) -> Result<Option<[Vec<Absence>; 2]>> {
-    Ok(None)
-}
-
-#[cfg(unix)]
+/// Switches the two for so many frames, and gives their absences. Windows cannot stop a process.
 pub fn absences(frames: u64) -> Result<Option<[Vec<Absence>; 2]>> {
-    use std::process::{Child, Command, Stdio};
-
-    #[allow(unsafe_code, reason = "the standard library sends no signal but SIGKILL")]
-    fn signal(child: &Child, signal: libc::c_int) {
-        // SAFETY: `kill` takes no pointers, and the id is our child's until we have waited for it.
-        unsafe { libc::kill(child.id() as libc::pid_t, signal) };
-    }
-
+    let Some(set_stopped) = crate::host::SET_STOPPED else { return Ok(None) };
     let start = Duration::from_millis(now().as_millis() as u64 + 200);
     let windows = 2 * frames as u32;
     let end = start + WINDOW * windows;
@@ -53,11 +42,11 @@ pub fn absences(frames: u64) -> Result<Option<[Vec<Absence>; 2]>> {
             _ = crate::host::pin_to_cpu(0);
             for window in 0..windows {
                 std::thread::sleep((start + WINDOW * window).saturating_sub(now()));
-                signal(&children[(window as usize + 1) % 2], libc::SIGSTOP);
-                signal(&children[window as usize % 2], libc::SIGCONT);
+                set_stopped(&children[(window as usize + 1) % 2], true);
+                set_stopped(&children[window as usize % 2], false);
             }
             std::thread::sleep(end.saturating_sub(now()));
-            children.iter().for_each(|child| signal(child, libc::SIGCONT));
+            children.iter().for_each(|child| set_stopped(child, false));
         });
     });
     let [first, second] = children.map(|child| {

@@ -9,7 +9,7 @@ use std::time::Duration;
 use anyhow::{Context, Result};
 use serde_json::Value;
 
-use super::streams;
+use crate::host;
 use crate::output::append_json;
 
 /// Far above the longest message in hexadecimal.
@@ -54,7 +54,7 @@ impl Connection {
                     flushed => flushed.context("cannot write standard output")?,
                 }
             }
-            while self.input.buffer().is_empty() && !streams::wait_for_input(POLL) {
+            while self.input.buffer().is_empty() && !host::wait_for_input(POLL) {
                 if is_stopped() {
                     return Ok(Input::End);
                 }

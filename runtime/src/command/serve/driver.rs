@@ -49,7 +49,7 @@ impl<'a> Driver<'a> {
         let result = match call {
             Call::RunUntil(time) => self.run(Some(time), None)?,
             Call::RunFrames(more) => {
-                self.run(None, Some(self.module.summary().frames.saturating_add(more)))?
+                self.run(None, Some(self.module.frames().saturating_add(more)))?
             }
             Call::WritePort { port, message } => self.module.write_port(&port, &message)?.into(),
             Call::ReadPort(port) => self.module.read_port(&port)?.as_deref().map(hex).into(),
@@ -84,7 +84,7 @@ impl<'a> Driver<'a> {
             Some(playback) => playback.run_to(self.module, until, until_frame)?,
             None => self.module.run_to(until, until_frame)?,
         };
-        let (now, ended) = (self.module.now(), self.module.summary().frames);
+        let (now, ended) = (self.module.now(), self.module.frames());
         let is_reached = time.is_some_and(|it| now >= it) || frames.is_some_and(|it| ended >= it);
         let stop = match self.stop {
             Stop::Reached if is_reached => "reached",

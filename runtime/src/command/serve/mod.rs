@@ -8,7 +8,6 @@
 mod connection;
 mod driver;
 mod request;
-mod streams;
 
 use std::io;
 use std::path::PathBuf;
@@ -26,7 +25,7 @@ use super::options::{ClockName, Options};
 use super::print::unless_pipe_closed;
 use super::session::Session;
 use crate::output::{Files, KeptEvents, Terminal, append_json, summary_record};
-use crate::{Config, Module, Scenario};
+use crate::{Config, Module, Scenario, host};
 
 /// Goes up when a call or a field is removed or changes its meaning, but not for a new one.
 const VERSION: u32 = 1;
@@ -118,7 +117,7 @@ fn converse(driver: &mut Driver, connection: &mut Connection) -> Result<Option<V
 fn stop_when_client_leaves(module: &Module) -> io::Result<()> {
     let stopper = module.stopper();
     let watch = move || {
-        if streams::wait_until_output_is_closed() {
+        if host::wait_until_output_is_closed() {
             stopper.stop();
         }
     };

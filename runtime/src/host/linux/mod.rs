@@ -7,7 +7,6 @@ mod limits;
 mod signal_timer;
 
 use std::mem::zeroed;
-use std::time::Duration;
 use std::{io, ptr};
 
 use self::check::check;
@@ -18,14 +17,6 @@ pub(crate) use self::signal_timer::SignalTimer;
 pub(crate) fn sleep_punctually() {
     // SAFETY: this option takes a number and no pointer.
     unsafe { libc::prctl(libc::PR_SET_TIMERSLACK, 1) };
-}
-
-/// The processor time that the calling thread has had.
-pub(crate) fn thread_time() -> Option<Duration> {
-    let mut time = libc::timespec { tv_sec: 0, tv_nsec: 0 };
-    // SAFETY: `time` is a live local.
-    check(unsafe { libc::clock_gettime(libc::CLOCK_THREAD_CPUTIME_ID, &mut time) }).ok()?;
-    Some(Duration::new(time.tv_sec as u64, time.tv_nsec as u32))
 }
 
 pub(super) fn pin_to_cpu(cpu: usize) -> io::Result<()> {

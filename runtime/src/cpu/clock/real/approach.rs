@@ -76,7 +76,7 @@ impl Approach {
         let mut late = rehearsal.margin();
         let wake_up = Cost::of([(); TRIALS].map(|()| {
             let length = (late + late + late).min(LONGEST_UNATTENDED);
-            late = time(&mut || std::thread::park_timeout(length.into())) - length;
+            late = time(&mut || host::sleep_for(length.into())) - length;
             late
         }));
         let delay = wake_up.margin() + wake_up.margin();
@@ -260,7 +260,7 @@ impl Approach {
         let is_last = length <= LONGEST_UNATTENDED;
         let length =
             if is_last { length } else { LONGEST_UNATTENDED.min(Duration::from_nanos(half)) };
-        std::thread::park_timeout(self.wall.host_length(length));
+        host::sleep_for(self.wall.host_length(length));
 
         let awake = self.wall.now();
         self.absence.start_afresh(awake);

@@ -5,8 +5,8 @@
 //! it spins follows from how late it has woken before. Without a core of its own it never spins,
 //! since that would keep the very process from running that it wants to interrupt.
 
-use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, AtomicU64, Ordering::SeqCst};
+use std::sync::{Arc, mpsc};
 use std::time::{Duration, Instant};
 use std::{hint, io, thread};
 
@@ -19,7 +19,7 @@ const CLOSED: u64 = 0;
 
 pub(super) struct Watcher {
     shared: Arc<Shared>,
-    thread: thread::Thread,
+    waker: host::Waker,
 }
 
 struct Shared {
@@ -44,8 +44,12 @@ impl Watcher {
         });
         let its_own = shared.clone();
         let builder = thread::Builder::new().name("wasm653-watcher".into());
-        let handle = builder.spawn(move || its_own.watch(has_own_core, ring))?;
-        Ok(Self { shared, thread: handle.thread().clone() })
+        let (sender, waker) = mpsc::channel();
+        builder.spawn(move || {
+            _ = sender.send(host::Waker::of_this_thread());
+            its_own.watch(has_own_core, ring);
+        })?;
+        Ok(Self { shared, waker: waker.recv().map_err(io::Error::other)? })
     }
 
     /// Rings at `time`, then after `repeat`, and then at intervals that double.
@@ -55,7 +59,7 @@ impl Watcher {
         self.shared.repeat.store(nanos(repeat), SeqCst);
         self.shared.due.store(due, SeqCst);
         if self.shared.looks_at.load(SeqCst) > due {
-            self.thread.unpark();
+            self.waker.wake();
         }
     }
 
@@ -72,7 +76,7 @@ impl Watcher {
 impl Drop for Watcher {
     fn drop(&mut self) {
         self.shared.due.store(CLOSED, SeqCst);
-        self.thread.unpark();
+        self.waker.wake();
     }
 }
 
@@ -121,7 +125,7 @@ impl Shared {
         // `set` stores and then loads these two in the other order, so one side sees the other.
         self.looks_at.store(time, SeqCst);
         if self.due.load(SeqCst) == setting {
-            thread::park_timeout(Duration::from_nanos(time.saturating_sub(self.now())));
+            host::sleep_for(Duration::from_nanos(time.saturating_sub(self.now())));
         }
         self.looks_at.store(0, SeqCst);
         self.now().checked_sub(time).map(Duration::from_nanos)
@@ -135,7 +139,7 @@ mod tests {
     #[test]
     fn it_rings_no_earlier_than_it_is_set_to_and_then_ever_more_rarely() {
         for has_own_core in [false, true] {
-            let (sender, rings) = std::sync::mpsc::channel();
+            let (sender, rings) = mpsc::channel();
             let watcher =
                 Watcher::new(has_own_core, move || _ = sender.send(Instant::now())).unwrap();
             let (time, repeat) =
