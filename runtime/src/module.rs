@@ -33,13 +33,16 @@ impl Module {
         self.config.warnings.iter().cloned().chain(shortage).collect()
     }
 
-    /// The parts of WASI that the images import, and that fail when they are called.
+    /// The parts of WASI that the images import in vain, and what cannot be made safe in them. A run
+    /// tells of each only when it arises.
     #[cfg(feature = "cli")]
-    pub(crate) fn absent_imports(&self) -> impl Iterator<Item = String> {
+    pub(crate) fn image_warnings(&self) -> impl Iterator<Item = String> {
         let partitions = self.config.kernel.partitions.iter().zip(&self.machine().partitions);
         partitions.flat_map(|(config, partition)| {
-            let phrases = partition.program.absent_imports.iter();
-            phrases.map(|it| format!("partition {}: its image {it}", config.name))
+            let absent =
+                partition.program.absent_imports.iter().map(|it| format!("its image {it}"));
+            let risks = partition.program.risks().iter().map(ToString::to_string);
+            absent.chain(risks).map(|it| format!("partition {}: {it}", config.name))
         })
     }
 

@@ -18,8 +18,6 @@ pub fn has_package(package: &str) -> bool {
 
 /// Installs those of these Debian packages that are missing.
 pub fn apt(packages: &[&str]) -> Result<()> {
-    static UPDATED: AtomicBool = AtomicBool::new(false);
-
     let missing: Vec<&str> = packages.iter().copied().filter(|it| !has_package(it)).collect();
     if missing.is_empty() {
         return Ok(());
@@ -30,10 +28,23 @@ pub fn apt(packages: &[&str]) -> Result<()> {
         "these Debian packages are needed, and this system has no apt-get: {list}"
     );
     eprintln!("Installing Debian packages: {list}");
-    if !UPDATED.swap(true, Ordering::Relaxed) {
-        run(apt_get().arg("update"))?;
-    }
+    update()?;
     run(apt_get().args(["install", "--yes", "--no-install-recommends"]).args(missing))
+}
+
+fn update() -> Result<()> {
+    static UPDATED: AtomicBool = AtomicBool::new(false);
+    if UPDATED.swap(true, Ordering::Relaxed) { Ok(()) } else { run(apt_get().arg("update")) }
+}
+
+/// Unpacks a Debian package into `target/tools/PACKAGE`, where no other program comes across it.
+pub fn unpack(package: &str) -> Result<()> {
+    let folder = target(&format!("tools/{package}"))?;
+    once(&folder, &[package], || {
+        update()?;
+        let script = format!("apt-get download {package} && dpkg-deb -x *.deb . && rm *.deb");
+        run(command("sh").args(["-c", &script]).current_dir(&folder))
+    })
 }
 
 /// Installs a Debian package unless `program` already runs, wherever it came from.

@@ -10,10 +10,14 @@ use std::collections::HashMap;
 use wasm653_internal_kernel::PAGE_SIZE;
 use wasmparser::{ExternalKind, FuncType, Operator, TypeRef, ValType};
 
+use crate::c_state::CState;
 use crate::control;
+use crate::entry_points::EntryPoints;
 use crate::error::ImageError;
 use crate::library::{self, Library};
+use crate::risks::{self, Risk};
 use crate::survey::{Survey, constant, operators};
+use crate::thread_locals::ThreadLocals;
 
 /// The top of an AssemblyScript image's stack, which holds the roots of the processes that are
 /// not running.
@@ -38,17 +42,21 @@ pub struct Conventions {
     pub(crate) main: Vec<u32>,
     /// Its stack in linear memory, if it has one.
     pub stack: Option<Stack>,
-    /// `__tls_base`, the size of the thread-local block, and the function that fills one.
-    pub(crate) thread_locals: Option<(u32, u32, u32)>,
+    /// The data of which each process needs a copy.
+    pub thread_locals: Option<ThreadLocals>,
+    /// What its C library has once, although it belongs to a process.
+    pub c_state: CState,
     /// The address in the control memory of each global that belongs to the partition, not to a process.
     pub(crate) shared_globals: HashMap<u32, u32>,
     pub(crate) library: Library,
-    /// For each index in the function table, whether a process can begin there.
-    pub entry_points: Vec<bool>,
+    /// Where a process can begin.
+    pub entry_points: EntryPoints,
     /// The most pages that the image lets itself grow to.
     pub max_pages: u64,
-    /// Whether it has a heap or prints, and yet has no names to find those parts by.
-    pub is_stripped: bool,
+    /// Whether that library's streams change only under a lock.
+    pub has_locked_streams: bool,
+    /// What cannot be made safe in it.
+    pub risks: Vec<Risk>,
 }
 
 /// An image's linear stack.
@@ -115,11 +123,11 @@ impl Conventions {
         }
         let is_assemblyscript = survey.global_names.values().any(|name| name.starts_with("~lib/"))
             || survey.imports.iter().any(|it| (it.module, it.name) == ("env", "abort"));
-        let allocate_stack = (survey.export(ExternalKind::Func, "__apex_wasm_proc_alloc"))
+        let allocate_stack = (survey.callable_export("__apex_wasm_proc_alloc"))
             .filter(|&it| *survey.type_of(it) == FuncType::new([], [ValType::I32]));
         let pointer = stack_pointer(survey, is_assemblyscript);
         let thread_locals =
-            thread_locals(survey).filter(|_| pointer.is_some() && allocate_stack.is_none());
+            ThreadLocals::find(survey).filter(|_| allocate_stack.is_none() && !is_assemblyscript);
 
         // An image that brings its own stacks was built for hosts where every global is per
         // process.
@@ -128,7 +136,7 @@ impl Conventions {
             let name = survey.global_names.get(&index).unwrap_or(&"");
             let per_process = (Some(index) == pointer && !is_assemblyscript)
                 || SCRIPT_SCRATCH.iter().any(|it| name.starts_with(it))
-                || thread_locals.is_some_and(|it| it.0 == index);
+                || thread_locals.is_some_and(|it| it.base == index);
             ty.mutable
                 && !ty.content_type.is_reference_type()
                 && !per_process
@@ -163,17 +171,23 @@ impl Conventions {
             }
         });
         let library = library::find(survey, is_assemblyscript, pointer);
-        let prints = survey.imports.iter().any(|import| import.name == "fd_write");
+        let c_state = if library.is_ours { CState::default() } else { CState::find(survey) };
+        let mut risks = risks::of_library(survey, &library, &c_state, stack.is_some());
+        if thread_locals.is_none() && allocate_stack.is_none() && ThreadLocals::are_present(survey)
+        {
+            risks.push(Risk::SharedThreadLocals);
+        }
         Ok(Self {
             main: main(survey)?,
             stack,
             thread_locals,
             shared_globals,
-            is_stripped: library.guessed
-                && stack.is_some()
-                && (prints || !library.locks.is_empty()),
+            c_state,
+            has_locked_streams: !library.guessed
+                && !risks.iter().any(|it| matches!(it, Risk::InlinedStdio(_))),
+            risks,
             library,
-            entry_points: survey.entry_points(),
+            entry_points: EntryPoints::of(survey),
             max_pages: survey.memories.first().map_or(Some(0), |it| it.maximum).unwrap_or(u64::MAX),
         })
     }
@@ -191,7 +205,7 @@ impl Conventions {
 
     /// Whether any code runs under a lock.
     pub fn has_locks(&self) -> bool {
-        !self.library.locks.is_empty()
+        !self.library.locks.is_empty() || self.library.takes_lock
     }
 }
 
@@ -262,14 +276,4 @@ fn stack_pointer(survey: &Survey<'_>, is_assemblyscript: bool) -> Option<u32> {
         (frame > 0 && (frame as u32).is_multiple_of(alignment) && is_likely(global_index))
             .then_some(global_index)
     })
-}
-
-fn thread_locals(survey: &Survey<'_>) -> Option<(u32, u32, u32)> {
-    let size = constant(&survey.globals[survey.global_named("__tls_size")? as usize].init_expr)?;
-    let named = |&(index, _): &(u32, _)| {
-        survey.function_names.get(&index).is_some_and(|name| name == "__wasm_init_tls")
-    };
-    let (fill, _) = survey.defined().find(named)?;
-    let fits = *survey.type_of(fill) == FuncType::new([ValType::I32], []) && size <= 16 << 10;
-    fits.then_some((survey.global_named("__tls_base")?, size.next_multiple_of(64), fill))
 }

@@ -18,9 +18,9 @@ pub const GATE: &str = "gate";
 pub const MEMORY: &str = "memory";
 /// The name of the [control memory](crate::control) among those imports.
 pub const CONTROL: &str = "control";
-/// The export that runs a process. It takes the process's [token](crate::control::token), its
-/// entry point, and the top and the size of its stack.
-pub const ENTER: &str = "enter";
+
+/// The module from which a language's runtime imports its locks.
+pub const LIBRARY: &str = "wasm653:library@0.1.0";
 
 /// How many arguments follow the request. Each is widened to 64 bits, and unused ones are 0.
 pub const ARGUMENTS: usize = 9;
@@ -45,8 +45,12 @@ pub enum Request {
     Fetch,
     /// Do what `memory.grow` does, if the partition's budget allows.
     Grow,
-    /// Wait for as many nanoseconds as the first argument says.
-    Sleep,
+    /// Do what `memory.atomic.wait32` does, at an address that has been checked.
+    Wait32,
+    /// The same for `memory.atomic.wait64`.
+    Wait64,
+    /// The same for `memory.atomic.notify`.
+    Notify,
     /// End the process, whose stack is used up.
     StackOverflow,
     /// End the process, for which the image's own stack allocator has no stack left.
@@ -62,10 +66,12 @@ pub enum Request {
 
 impl Request {
     /// An import's number is its index. These take the negative numbers, from -1 down.
-    const OTHERS: [Self; 10] = [
+    const OTHERS: [Self; 12] = [
         Self::Fetch,
         Self::Grow,
-        Self::Sleep,
+        Self::Wait32,
+        Self::Wait64,
+        Self::Notify,
         Self::StackOverflow,
         Self::NoStack,
         Self::Contend(LibraryLock::Line),
@@ -102,6 +108,10 @@ pub enum Route {
     /// It becomes a request without arguments, at which the gate ends the process. So it may have
     /// any type.
     Fault,
+    /// It becomes code that takes the [lock](LibraryLock::State) of the library's state.
+    Enter,
+    /// It becomes code that lets go of that lock.
+    Leave,
 }
 
 /// What a shim does with the gate's value. Unless it is told otherwise here, it returns it.

@@ -19,23 +19,31 @@
 
 #![forbid(unsafe_code)]
 
+pub mod c_state;
 mod collected;
 pub mod control;
 mod conventions;
+mod entry_points;
 mod error;
 mod file;
 pub mod gate;
+mod inlined;
 mod library;
 mod limits;
 mod names;
 pub mod rewrite;
+mod risks;
 mod source_map;
 mod survey;
+mod thread_locals;
 
 pub use collected::Collected;
 pub use conventions::{Conventions, Stack, StackKind};
+pub use entry_points::{EntryForm, EntryPoints};
 pub use error::ImageError;
 pub use file::Binary;
 pub use limits::{FEATURES, MAX_TABLE_ELEMENTS};
+pub use risks::Risk;
 pub use source_map::{CodePlace, SourceMap, SourcePlace};
 pub use survey::Survey;
+pub use thread_locals::ThreadLocals;

@@ -3,13 +3,14 @@
 //! A C or Rust library that was built for one thread has no locks, so a process that is preempted
 //! inside `malloc` leaves the heap half changed. The rewrite puts a [`LibraryLock`] round each
 //! function that is found here. They are found by name, and in an image without names by what
-//! they do.
+//! they do. An image from `wasm653 cc` takes its locks itself, and nothing is looked for in it.
 
 use std::collections::{HashMap, HashSet};
 
 use wasmparser::{Operator, ValType};
 
 use crate::control::LibraryLock;
+use crate::gate::LIBRARY;
 use crate::survey::{Survey, operators};
 
 /// What was found of an image's library.
@@ -22,6 +23,10 @@ pub(crate) struct Library {
     pub new_object: Option<u32>,
     /// Whether the image has no names, so that only the allocator could be found, by its habits.
     pub guessed: bool,
+    /// Whether the image takes the lock itself, which shows that its allocator does.
+    pub takes_lock: bool,
+    /// Whether it has the runtime of `wasm653 cc`.
+    pub is_ours: bool,
 }
 
 /// The functions of the C library that change the heap or a stream.
@@ -62,6 +67,10 @@ pub(crate) fn find(
     stack_pointer: Option<u32>,
 ) -> Library {
     let name = |function: u32| survey.function_names.get(&function).map(String::as_str);
+    let takes_lock = survey.imports.iter().any(|it| (it.module, it.name) == (LIBRARY, "enter"));
+    if survey.global_named("__wasm653_constants").is_some() {
+        return Library { takes_lock, is_ours: true, ..Library::default() };
+    }
     let mut library = if survey.defined().any(|(function, _)| name(function).is_some()) {
         let is_new = |name: &str| name.starts_with("~lib/rt/") && name.ends_with("/__new");
         Library {
@@ -70,11 +79,14 @@ pub(crate) fn find(
                 .filter_map(|(it, _)| Some((it, lock_by_name(name(it)?)?)))
                 .collect(),
             new_object: survey.defined().map(|(it, _)| it).find(|&it| name(it).is_some_and(is_new)),
-            guessed: false,
+            ..Library::default()
         }
+    } else if takes_lock {
+        Library { guessed: true, ..Library::default() }
     } else {
         guess(survey, is_assemblyscript, stack_pointer)
     };
+    library.takes_lock = takes_lock;
     // The rewrite wraps a body in a block, and knows only the block types with one result or none.
     library.locks.retain(|&function, _| survey.type_of(function).results().len() <= 1);
     library.new_object =
@@ -164,6 +176,7 @@ fn guess(survey: &Survey<'_>, is_assemblyscript: bool, stack_pointer: Option<u32
         locks: members.into_iter().map(|function| (function, LibraryLock::State)).collect(),
         new_object: new_object.map(|&(function, _)| function),
         guessed: true,
+        ..Library::default()
     }
 }
 

@@ -71,7 +71,20 @@ impl<'a> Survey<'a> {
                 "build it for wasm32, not wasm64",
             ));
         }
+        survey.name_main();
         Ok(survey)
+    }
+
+    /// Clang renames a main that has no parameters. The C library has a function of the same name,
+    /// which calls any other main.
+    fn name_main(&mut self) {
+        let Some(function) = self.function_named("__original_main") else { return };
+        let call = self
+            .function_named("__main_void")
+            .map(|function_index| Operator::Call { function_index });
+        if !self.body_of(function).into_iter().flat_map(operators).any(|it| Some(it) == call) {
+            self.function_names.insert(function, "main".to_owned());
+        }
     }
 
     fn add(&mut self, payload: Payload<'a>) -> wasmparser::Result<()> {
@@ -146,7 +159,62 @@ impl<'a> Survey<'a> {
     /// The canonical ABI's allocator, which gives the room for a string or a list from the host.
     pub fn reallocator(&self) -> Option<u32> {
         let ty = FuncType::new([ValType::I32; 4], [ValType::I32]);
-        self.export(ExternalKind::Func, "cabi_realloc").filter(|&it| *self.type_of(it) == ty)
+        self.callable_export("cabi_realloc").filter(|&it| *self.type_of(it) == ty)
+    }
+
+    /// An exported function that is to be called while the program runs.
+    ///
+    /// A linker may take every export for a program of its own, and wrap it in calls of the
+    /// constructors and the destructors, as it does `_start`. This gives the function inside.
+    pub(crate) fn callable_export(&self, name: &str) -> Option<u32> {
+        let export = self.export(ExternalKind::Func, name)?;
+        let start = self.export(ExternalKind::Func, "_start").and_then(|it| self.wrapped(it));
+        match (self.wrapped(export), start) {
+            (Some((inner, calls)), Some((_, same))) if calls == same => Some(inner),
+            _ => Some(export),
+        }
+    }
+
+    /// If a function only passes its parameters on to another between calls of at most two more,
+    /// gives that one, and those that come before and after it.
+    fn wrapped(&self, function: u32) -> Option<(u32, [Option<u32>; 2])> {
+        let ty = self.type_of(function);
+        let mut calls = Vec::new();
+        let mut passed = 0;
+        for operator in operators(self.body_of(function)?) {
+            match operator {
+                Operator::Call { function_index } if calls.len() < 3 => {
+                    calls.push((function_index, passed))
+                }
+                Operator::LocalGet { local_index } if local_index == passed => passed += 1,
+                Operator::End => {}
+                _ => return None,
+            }
+        }
+        // There may be no constructors, but the C library always has destructors.
+        let (before, (inner, passed), after) = match calls[..] {
+            [inner, (after, _)] => (None, inner, after),
+            [(before, 0), inner, (after, _)] => (Some(before), inner, after),
+            _ => return None,
+        };
+        (passed as usize == ty.params().len() && self.type_of(inner) == ty)
+            .then_some((inner, [before, Some(after)]))
+    }
+
+    /// The body of a function, unless it is imported.
+    pub(crate) fn body_of(&self, function: u32) -> Option<&FunctionBody<'a>> {
+        self.bodies.get(function.checked_sub(self.imported_functions())? as usize)
+    }
+
+    /// The first defined function with this name.
+    pub(crate) fn function_named(&self, name: &str) -> Option<u32> {
+        let mut functions = self.defined().map(|(index, _)| index);
+        functions.find(|index| self.function_names.get(index).is_some_and(|it| it == name))
+    }
+
+    /// The size of the memory that it starts with.
+    pub(crate) fn initial_bytes(&self) -> u64 {
+        self.initial_pages() * wasm653_internal_kernel::PAGE_SIZE
     }
 
     /// Each defined function's index and body.
@@ -205,10 +273,10 @@ impl<'a> Survey<'a> {
         })
     }
 
-    /// For each place in the first table, whether it starts with a function of the type `() -> ()`.
-    pub(crate) fn entry_points(&self) -> Vec<bool> {
-        let mut usable =
-            vec![false; self.tables.first().map_or(0, |table| table.ty.initial as usize)];
+    /// The function that each place in the first table starts with.
+    pub(crate) fn table_functions(&self) -> Vec<Option<u32>> {
+        let mut table =
+            vec![None; self.tables.first().map_or(0, |table| table.ty.initial as usize)];
         for element in &self.elements {
             let ElementKind::Active { table_index: None | Some(0), offset_expr } = &element.kind
             else {
@@ -223,12 +291,12 @@ impl<'a> Survey<'a> {
                     })
                     .collect(),
             };
-            let places = usable.iter_mut().skip(constant(offset_expr).unwrap_or(u32::MAX) as usize);
+            let places = table.iter_mut().skip(constant(offset_expr).unwrap_or(u32::MAX) as usize);
             for (place, function) in places.zip(functions) {
-                *place = function.is_some_and(|it| *self.type_of(it) == FuncType::new([], []));
+                *place = function;
             }
         }
-        usable
+        table
     }
 }
 

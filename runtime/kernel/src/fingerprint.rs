@@ -67,6 +67,8 @@ impl Summary {
         self.add_all(objects.events.iter().map(|it| it.state));
         self.add_all(objects.mutexes.iter().map(|it| (it.owner, it.count)));
         self.add((objects.preemption_lock.owner, objects.preemption_lock.count));
+        self.add_all(objects.addresses.locks.iter().map(|(at, it)| (at, it.owner, it.count)));
+        self.add_all(objects.addresses.waiters.iter());
         self.add((handler.created, handler.lets_others_run, handler.has_read));
         self.add_all(handler.pending.iter().map(|it| (it.culprit, it.fault.error)));
     }

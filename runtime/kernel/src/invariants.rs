@@ -41,6 +41,7 @@ impl Kernel {
             partition.check_time_counters()?;
             partition.check_objects(self)?;
             partition.check_owners()?;
+            partition.check_addresses()?;
             partition.check_memory()?;
         }
         let blocks = self.partitions.iter().map(|it| it.memory.area.block().addresses());
@@ -81,7 +82,8 @@ impl Partition {
         }
         let urgency = |slot: Slot| {
             let process = &self[slot];
-            (slot == Slot::HANDLER, process.lock() == Some(Lock::Preemption), process.priority())
+            let owns_lock = process.lock() == Some(Lock::Preemption);
+            (process.is_for_handler(), owns_lock && !process.is_for_handler(), process.rank())
         };
         let able = || self.slots().filter(|&it| self[it].is_runnable() && self[it].core() == core);
         require!(
@@ -101,7 +103,7 @@ impl Partition {
         queued.sort_by_key(|&(slot, ..)| slot);
         let runnable = self.slots().filter(|&slot| self[slot].is_runnable());
         require!(
-            runnable.map(|slot| (slot, self[slot].priority(), self[slot].core())).eq(queued),
+            runnable.map(|slot| (slot, self[slot].rank(), self[slot].core())).eq(queued),
             "the ready queues hold the processes that can run"
         );
         for slot in self.slots() {
@@ -124,14 +126,14 @@ impl Partition {
             require!(
                 match process.wait() {
                     Some(Wait::NormalMode) => !is_normal,
-                    Some(Wait::Handler) => self[Slot::HANDLER].is_runnable(),
+                    Some(Wait::Handler) => self[Slot::HANDLER].life() == Life::Started,
                     _ => true,
                 },
                 "no process waits for what has happened"
             );
         }
         require!(
-            self.handler.pending.is_empty() || self[Slot::HANDLER].is_runnable(),
+            self.handler.pending.is_empty() || self[Slot::HANDLER].life() == Life::Started,
             "the handler is active while an error is pending"
         );
         Ok(())
@@ -201,6 +203,27 @@ impl Partition {
                 "an owner has the mutex's priority"
             );
         }
+        Ok(())
+    }
+
+    fn check_addresses(&self) -> Checked {
+        let addresses = &self.objects.addresses;
+        for slot in self.slots() {
+            let process = &self[slot];
+            let waits = matches!(process.wait(), Some(Wait::Notification(_) | Wait::Lock(_)));
+            let places = addresses.waiters.iter().filter(|&&it| it == slot).count();
+            require!(places == usize::from(waits), "the waiters at addresses are listed once");
+            let Some(Wait::Lock(address)) = process.wait() else { continue };
+            let owner = addresses.locks.get(&address).map(|it| &self[it.owner]);
+            require!(
+                owner.is_some_and(|it| it.rank() >= process.rank()),
+                "an awaited lock has an owner, whose rank is no lower than the waiter's"
+            );
+        }
+        require!(
+            addresses.locks.values().all(|it| self[it.owner].life() == Life::Started),
+            "only a started process holds a library's lock"
+        );
         Ok(())
     }
 

@@ -281,3 +281,13 @@ impl fmt::Display for SystemTime {
         }
     }
 }
+
+/// A place in a partition's memory, by which a library names a wait queue or a lock.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub struct Address(pub u32);
+
+impl fmt::Display for Address {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "{:#x}", self.0)
+    }
+}

@@ -6,7 +6,7 @@
 //! it then runs into that check.
 
 use wasm653_internal_image::gate::{GATE, HOST, Request, Status};
-use wasm653_internal_kernel::{Duration, ErrorCode, Fault};
+use wasm653_internal_kernel::{Address, ErrorCode, Fault, SystemTime};
 use wasmtime::{Caller, Engine, Linker};
 
 use super::guest::CoreGuest;
@@ -76,7 +76,7 @@ fn serve(
             }
             Import::System(call) => call.serve(machine, &mut process.memory, arguments)?,
             Import::Absent(import) => return Err(import.fault()),
-            Import::Wasi => unreachable!("wasmtime's WASI is imported directly"),
+            Import::Wasi | Import::Written(_) => unreachable!("such an import has no shim"),
         },
         Request::Fetch => {
             if let Some(list) = process.pending_list.take() {
@@ -87,7 +87,13 @@ fn serve(
             Some(0)
         }
         Request::Grow => Some(machine.grow_memory(arguments[0] as u32)?.map_or(-1, i64::from)),
-        Request::Sleep => machine.sleep(Duration::from_nanos(arguments[0] as u64)).then_some(0),
+        Request::Wait32 | Request::Wait64 => {
+            let (address, expected) = (arguments[0] as u32, arguments[1].to_le_bytes());
+            let expected = &expected[..if request == Request::Wait32 { 4 } else { 8 }];
+            let is_equal = process.memory.read(address.into(), expected.len())? == expected;
+            machine.wait_on_word(Address(address), is_equal, SystemTime(arguments[2]))
+        }
+        Request::Notify => machine.notify(Address(arguments[0] as u32), arguments[1] as u32),
         Request::StackOverflow => {
             return Err(Fault::new(
                 ErrorCode::StackOverflow,

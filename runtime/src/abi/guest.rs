@@ -2,6 +2,7 @@
 
 use std::sync::Arc;
 
+use wasm653_internal_image::EntryPoints;
 use wasmtime::component::ResourceTable;
 use wasmtime_wasi::p1::WasiP1Ctx;
 use wasmtime_wasi::{WasiCtx, WasiCtxBuilder, WasiCtxView, WasiView};
@@ -21,8 +22,8 @@ pub(crate) type ComponentGuest = Guest<ComponentData>;
 pub(crate) struct Bindings {
     /// What each of the image's imports does, by the number that its shim passes to the gate.
     pub imports: Vec<Import>,
-    /// For each index in the function table, whether a process can begin there.
-    pub entry_points: Vec<bool>,
+    /// Where a process can begin.
+    pub entry_points: EntryPoints,
 }
 
 pub(crate) struct CoreData {

@@ -1,7 +1,7 @@
 //! What a core module may import, and what to tell the user about anything else.
 
 use wasm653_internal_image::ImageError;
-use wasm653_internal_image::gate::{Route, Shim};
+use wasm653_internal_image::gate::{LIBRARY, Route, Shim};
 use wasmparser::ValType::{F64, I32, I64};
 
 use super::absent::Absent;
@@ -23,6 +23,8 @@ pub(crate) enum Import {
     Wasi,
     /// It belongs to WASI, and nobody has it.
     Absent(Absent),
+    /// The rewrite has it, as code that calls the gate only if it must.
+    Written(Route),
 }
 
 impl Import {
@@ -33,6 +35,7 @@ impl Import {
             Self::System(_) => Route::Gate(Shim::default()),
             Self::Wasi => Route::Direct,
             Self::Absent(_) => Route::Fault,
+            Self::Written(route) => *route,
         }
     }
 }
@@ -53,7 +56,7 @@ fn service_imports()
     canonical.chain(c)
 }
 
-/// An import that goes through the gate, with the signature that it must have.
+/// An import that is not left to wasmtime, with the signature that it must have.
 pub(crate) fn find_import(module: &str, name: &str) -> Option<(Import, Signature)> {
     let (call, parameters, results): (_, &[_], &[_]) = match (module, name) {
         (WASI, "fd_write") => (SystemCall::Write, &[I32; 4], &[I32]),
@@ -68,6 +71,11 @@ pub(crate) fn find_import(module: &str, name: &str) -> Option<(Import, Signature
         (WASI, "poll_oneoff") => (SystemCall::Poll, &[I32; 4], &[I32]),
         (WASI, "sched_yield") => (SystemCall::Yield, &[], &[I32]),
         (WASI, "proc_exit") => (SystemCall::Exit, &[I32], &[]),
+        (LIBRARY, "enter") => return Some((Import::Written(Route::Enter), Signature::new([], []))),
+        (LIBRARY, "leave") => return Some((Import::Written(Route::Leave), Signature::new([], []))),
+        (LIBRARY, "lock") => (SystemCall::Lock, &[I32, I64], &[I32]),
+        (LIBRARY, "unlock") => (SystemCall::Unlock, &[I32], &[I32]),
+        (LIBRARY, "memory-violation") => (SystemCall::MemoryViolation, &[I32], &[]),
         ("env", "abort") => (SystemCall::ScriptAbort, &[I32; 4], &[]),
         ("env", "trace") => (SystemCall::ScriptTrace, &[I32, I32, F64, F64, F64, F64, F64], &[]),
         ("env", "seed") => (SystemCall::ScriptSeed, &[], &[F64]),

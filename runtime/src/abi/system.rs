@@ -3,8 +3,9 @@
 //! Wasmtime's own versions of these WASI calls would work for as long as the guest's arguments say,
 //! at no cost in module time, or would sleep on the host's clock.
 
-use wasm653_internal_kernel::{Duration, ErrorCode, Fault, Instant};
+use wasm653_internal_kernel::{Address, Duration, ErrorCode, Fault, SystemTime};
 
+use super::poll::poll;
 use super::values::Arguments;
 use crate::cpu::{Abort, Machine, Memory, Stream, Unfinished};
 
@@ -16,12 +17,11 @@ const MAX_LINES: usize = 64;
 const RANDOM_PIECE: u64 = 4 << 10;
 /// The most buffers that one call writes. Empty ones cost no time, so they must be few.
 const MAX_BUFFERS: u64 = 16;
-/// The most subscriptions that one call may have.
-const MAX_SUBSCRIPTIONS: u64 = 1024;
+/// The longest cause of a fault that a library can give.
+const MAX_CAUSE: usize = 256;
 
 const SUCCESS: i64 = 0;
 const BAD_DESCRIPTOR: i64 = 8;
-const INVALID: i64 = 28;
 
 #[derive(Debug, Clone, Copy)]
 pub(crate) enum SystemCall {
@@ -34,6 +34,10 @@ pub(crate) enum SystemCall {
     Poll,
     Yield,
     Exit,
+    /// What wasm653 offers to the runtime of a language.
+    Lock,
+    Unlock,
+    MemoryViolation,
     /// The imports of AssemblyScript's standard library.
     ScriptAbort,
     ScriptTrace,
@@ -51,10 +55,16 @@ impl SystemCall {
     ) -> Result<Option<i64>, Abort> {
         let [a, b, c, d] = [0, 1, 2, 3].map(|index| u64::from(arguments[index] as u32));
         Ok(match self {
-            Self::Poll => poll(machine, memory, a, b, c, d)?,
+            Self::Poll => poll(machine, memory, [a, b, c, d])?,
             Self::Yield => machine.sleep(Duration::ZERO).then_some(SUCCESS),
             Self::Exit => return Err(Abort::exit(a as i32)),
+            Self::Lock => machine.lock(Address(a as u32), SystemTime(arguments[1]))?,
+            Self::Unlock => machine.unlock(Address(a as u32)),
             _ if !machine.has_time() => None,
+            Self::MemoryViolation => {
+                let cause = String::from_utf8_lossy(memory.until_nul(a, MAX_CAUSE)?).into_owned();
+                return Err(Fault::new(ErrorCode::MemoryViolation, cause).into());
+            }
             Self::Write => Some(write(machine, memory, a, b, c, d)?),
             Self::Random => random(machine, memory, a, b)?,
             Self::Read if a == 0 => {
@@ -132,44 +142,6 @@ fn random(
     }
     machine.task().unfinished = Unfinished::RandomBytes(done + RANDOM_PIECE);
     Ok(None)
-}
-
-/// Waits for the earliest clock subscription. Every descriptor is ready at once.
-fn poll(
-    machine: &mut Machine,
-    memory: &mut Memory,
-    subscriptions: u64,
-    events: u64,
-    count: u64,
-    result: u64,
-) -> Result<Option<i64>, Abort> {
-    const SUBSCRIPTION_SIZE: u64 = 48;
-    const CLOCK: u8 = 0;
-    if !(1..=MAX_SUBSCRIPTIONS).contains(&count) {
-        return Ok(Some(INVALID));
-    }
-    let now = machine.now();
-    let mut earliest = (Duration::from_nanos(u64::MAX), subscriptions);
-    for at in (0..count).map(|index| subscriptions + SUBSCRIPTION_SIZE * index) {
-        let time = u64::from_le_bytes(memory.array(at + 24)?);
-        let delay = match (memory.array(at + 8)?, memory.array::<1>(at + 40)?[0] & 1) {
-            ([CLOCK], 0) => Duration::from_nanos(time),
-            ([CLOCK], _) => Instant::from_nanos(time) - now,
-            _ => Duration::ZERO,
-        };
-        earliest = earliest.min((delay, at));
-    }
-    let (delay, at) = earliest;
-    if !machine.sleep(delay) {
-        return Ok(None);
-    }
-    machine.charge_for_bytes((count * SUBSCRIPTION_SIZE) as usize);
-    let mut event = [0; 32];
-    event[..8].copy_from_slice(memory.read(at, 8)?);
-    event[10] = memory.array::<1>(at + 8)?[0];
-    memory.write(events, &event)?;
-    memory.write(result, &1_u32.to_le_bytes())?;
-    Ok(Some(SUCCESS))
 }
 
 /// An AssemblyScript string: UTF-16, after its length in bytes.

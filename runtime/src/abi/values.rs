@@ -2,6 +2,7 @@
 //!
 //! Records are flattened into their fields, in order.
 
+use wasm653_internal_image::EntryPoints;
 use wasm653_internal_kernel::services::*;
 use wasm653_internal_kernel::*;
 
@@ -21,12 +22,12 @@ pub(crate) struct Inputs<'a> {
     taken: usize,
     pub bytes: Message<'a>,
     /// Which entry points can be used, if not all.
-    entry_points: Option<&'a [bool]>,
+    entry_points: Option<&'a EntryPoints>,
 }
 
 impl<'a> Inputs<'a> {
     #[inline]
-    pub fn new(entry_points: Option<&'a [bool]>) -> Self {
+    pub fn new(entry_points: Option<&'a EntryPoints>) -> Self {
         Self {
             numbers: [0; MAX_INPUTS],
             count: 0,
@@ -91,10 +92,7 @@ impl<'a> Input<'a> for &'a [u8] {
 impl Input<'_> for EntryPoint {
     fn take(inputs: &mut Inputs<'_>) -> Self {
         let address: u32 = inputs.take();
-        Self {
-            address,
-            usable: inputs.entry_points.is_none_or(|it| it.get(address as usize) == Some(&true)),
-        }
+        Self { address, flaw: inputs.entry_points.and_then(|it| it.form(address).err()) }
     }
 }
 

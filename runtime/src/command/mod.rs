@@ -6,6 +6,7 @@
 
 mod bench;
 mod built_in;
+mod cc;
 mod demo;
 mod exit_status;
 mod length;
@@ -84,6 +85,12 @@ Example:
     /// Write a project for a partition, and print the commands that build and run it
     #[command(after_help = "Example:\n  wasm653 new radar --lang c")]
     New(new::Args),
+    /// Compile and link a partition in C. It takes clang's options, and serves as CC
+    #[command(after_help = "Example:\n  wasm653 cc -O2 -g app.c -o app.wasm")]
+    Cc(cc::Args),
+    /// Compile and link a partition in C++. It takes clang's options, and serves as CXX
+    #[command(name = "c++", after_help = "Example:\n  wasm653 c++ -O2 -g app.cpp -o app.wasm")]
+    Cxx(cc::Args),
     /// Print an ARINC 653 XML configuration as TOML
     #[command(after_help = "Example:\n  wasm653 import module.xml > module.toml")]
     Import {
@@ -104,7 +111,9 @@ Example:
 /// Runs the command with this process's arguments. Not a stable interface.
 pub fn run_command() -> ExitCode {
     let terminal = Terminal::default();
-    let status = execute(Arguments::parse().command, &terminal).unwrap_or_else(|error| {
+    let outcome =
+        cc::link_if_asked().unwrap_or_else(|| execute(Arguments::parse().command, &terminal));
+    let status = outcome.unwrap_or_else(|error| {
         say(&terminal, &format!("error: {error:#}"));
         ExitCode::from(exit_status::ERROR)
     });
@@ -127,13 +136,15 @@ fn execute(command: Command, terminal: &Terminal) -> Result<ExitCode> {
         Command::Check { config, compile } => {
             let config = Config::load(config)?;
             let module = compile.builder(&config, terminal).build()?;
-            for warning in module.warnings().into_iter().chain(module.absent_imports()) {
+            for warning in module.warnings().into_iter().chain(module.image_warnings()) {
                 say(terminal, &format!("warning: {warning}"));
             }
             terminal.flush(None);
             print(plain_lines(&config.to_string()).as_bytes())?;
         }
         Command::New(arguments) => new::run(arguments)?,
+        Command::Cc(arguments) => return cc::run(arguments, cc::Language::C),
+        Command::Cxx(arguments) => return cc::run(arguments, cc::Language::Cxx),
         Command::Import { xml } => {
             let import = wasm653_internal_config::import::import_xml(xml)?;
             print(import.toml.as_bytes())?;

@@ -53,6 +53,7 @@ impl Language {
         match self {
             // The rest of the Rust SDK is part of the template.
             Self::Rust => vec![file("wasm653-sdk/wit/apex.wit", wasm653_apex_wit::WIT)],
+            // `wasm653 cc` has its own copy. This one is for editors and for plain clang.
             Self::C => {
                 let headers = sdk::C.get_dir("include").expect("the SDK has headers");
                 files_of(headers, &dir.join("include"))
@@ -82,14 +83,11 @@ impl Language {
                     &["cargo build --release --target wasm32-wasip1"],
                 )
             },
-            Self::C => {
-                let clang = installed(&["clang", "clang-19"]);
-                recipe(
-                    "c",
-                    "clang with WASI (Debian: clang-19 lld-19 wasi-libc libclang-rt-19-dev-wasm32)",
-                    &[&format!("{clang} --target=wasm32-wasi -g -I include main.c -o app.wasm")],
-                )
-            }
+            Self::C => recipe(
+                "c",
+                "Zig 0.17 for its clang (pip install ziglang==0.17.1)",
+                &["wasm653 cc -O2 -g main.c -o app.wasm"],
+            ),
             Self::Zig => {
                 let zig = installed(&["zig", "python-zig"]);
                 let options = "-target wasm32-wasi -O ReleaseSafe --stack 65536 --name app";

@@ -84,6 +84,9 @@ impl Ending {
             (Some(Trap::StackOverflow), _) => {
                 (ErrorCode::StackOverflow, "its calls are nested too deeply".to_owned())
             }
+            (Some(trap), _) if let Some(cause) = bad_call(*trap) => {
+                (ErrorCode::IllegalRequest, cause.to_owned())
+            }
             (Some(trap), _) => {
                 (error_code(*trap), trap.to_string().trim_start_matches("wasm trap: ").to_owned())
             }
@@ -114,6 +117,22 @@ fn is_bad_address(error: &wiggle::GuestError) -> bool {
         InFunc { err, .. } => is_bad_address(err),
         _ => matches!(error, PtrOverflow | PtrOutOfBounds(_) | PtrNotAligned(..)),
     }
+}
+
+/// Wasmtime speaks of tables and their elements, which a programmer knows as function pointers.
+fn bad_call(trap: Trap) -> Option<&'static str> {
+    Some(match trap {
+        Trap::IndirectCallToNull => "called a null function pointer",
+        Trap::BadSignature => {
+            "called a function through a pointer of another type: in WebAssembly their parameters \
+             and results must match"
+        }
+        Trap::TableOutOfBounds => {
+            "called through a pointer that is not the address of a function, or reached past the \
+             end of a table"
+        }
+        _ => return None,
+    })
 }
 
 fn error_code(trap: Trap) -> ErrorCode {

@@ -50,7 +50,7 @@ impl Machine {
         };
         *self.task() = Task { context, ended, activation, name, ..Task::default() };
         self.charge(START_FUEL);
-        self.warn_of_stripped_image();
+        self.warn_of_risks();
     }
 
     /// The process on the core has its instance, and its own code is about to begin.
@@ -58,19 +58,13 @@ impl Machine {
         self.core.clock.end_start(self.core.process.partition);
     }
 
-    /// An image without names is at risk only once two of its processes can preempt each other.
-    fn warn_of_stripped_image(&mut self) {
-        let state = self.partition();
+    /// Most risks arise only once two of an image's processes can preempt each other.
+    fn warn_of_risks(&mut self) {
+        let (partition, state) = (self.core.process.partition, self.partition());
         let has_rivals = state.tasks.iter().filter(|task| task.context.is_some()).nth(1).is_some();
-        if has_rivals
-            && state.program.conventions().is_some_and(|it| it.is_stripped)
-            && !std::mem::replace(&mut state.was_warned, true)
-        {
-            let text = "its image has no function names, so printing is not protected from \
-                        preemption, and the heap only as far as it could be recognised; keep the \
-                        name section when you build it";
-            let partition = self.core.process.partition;
-            self.report_in(partition, None, EventKind::Warning { text: text.to_owned() });
+        let due = state.untold_risks.extract_if(.., |risk| has_rivals || !risk.needs_rivals());
+        for risk in Vec::from_iter(due) {
+            self.report_in(partition, None, EventKind::Warning { text: risk.to_string() });
         }
     }
 
@@ -135,10 +129,12 @@ impl Machine {
 
     /// Throws a process's task away.
     fn retire(&mut self, partition: PartitionIndex, slot: Slot) {
+        let state = &mut self.partitions[partition.0];
+        state.mend_streams(slot);
+        state.free_locks(slot);
         self.flush_lines(partition, slot);
         self.note_stack_use(partition, slot);
         let state = &mut self.partitions[partition.0];
-        state.free_locks(slot);
         if let Some(space) = &mut state.space {
             space.resident.take_if(|resident| *resident == slot);
         }

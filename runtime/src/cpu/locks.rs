@@ -30,7 +30,7 @@ fn longest_loan(lock: LibraryLock, slowness: u64) -> Duration {
 
 impl Partition {
     #[inline]
-    fn holder(&self, lock: LibraryLock) -> Option<Slot> {
+    pub(super) fn holder(&self, lock: LibraryLock) -> Option<Slot> {
         let token = self.space.as_ref()?.control.get(lock.holder());
         Some(Slot::at(token.checked_sub(1)? as usize))
     }

@@ -14,14 +14,16 @@
 //! | `clock/` | The two clocks, behind one interface |
 //! | `core.rs`, `activity.rs` | The state of one core |
 //! | `partition.rs`, `task.rs`, `memory.rs`, `program.rs` | The state of partitions and processes |
-//! | `locks.rs`, `shared_stack.rs` | What lets the processes of a partition share one library |
+//! | `locks.rs`, `c_state.rs`, `shared_stack.rs` | What lets the processes of a partition share one library |
 //! | `machine.rs`, `publisher.rs` | All of the above in one value, and the way out for its events |
-//! | `requests.rs`, `output.rs` | What a host function can ask of the machine |
+//! | `requests.rs`, `addresses.rs`, `output.rs` | What a host function can ask of the machine |
 //! | `lifecycle.rs`, `store.rs`, `ending.rs` | How a process starts and ends |
 //! | `collector.rs` | The time of a process that has collected objects |
 //! | `schedule.rs` | The loop |
 
 mod activity;
+mod addresses;
+mod c_state;
 mod clock;
 mod collector;
 mod core;

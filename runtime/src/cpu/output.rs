@@ -7,10 +7,8 @@ use wasm653_internal_kernel::config::PartitionIndex;
 
 use super::clock::SERVICE_FUEL;
 use super::machine::Machine;
+use super::task::MAX_LINE;
 use crate::EventKind;
-
-/// A line that grows longer than this is broken.
-const MAX_LINE: usize = 16 << 10;
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub(crate) enum Stream {
@@ -41,8 +39,12 @@ impl Machine {
 
     /// Ends the lines that a process has begun.
     pub(super) fn flush_lines(&mut self, partition: PartitionIndex, slot: Slot) {
+        self.partitions[partition.0].take_begun_lines(slot);
         for stream in [Stream::Output, Stream::Error] {
-            if !self.partitions[partition.0].tasks[slot.index()].lines[stream as usize].is_empty() {
+            let line = &mut self.partitions[partition.0].tasks[slot.index()].lines[stream as usize];
+            if matches!(line[..], [] | [b'\r']) {
+                line.clear();
+            } else {
                 self.end_line(partition, slot, stream);
             }
         }
@@ -51,7 +53,9 @@ impl Machine {
     fn end_line(&mut self, partition: PartitionIndex, slot: Slot, stream: Stream) {
         let task = &mut self.partitions[partition.0].tasks[slot.index()];
         let line = &mut task.lines[stream as usize];
-        let text = String::from_utf8_lossy(line.strip_suffix(b"\r").unwrap_or(line)).into_owned();
+        // Programs for a serial console end their lines with a return too, before or after.
+        let text = line.strip_prefix(b"\r").unwrap_or(line);
+        let text = String::from_utf8_lossy(text.strip_suffix(b"\r").unwrap_or(text)).into_owned();
         line.clear();
         if stream == Stream::Error {
             follow_panic(&mut task.panic, &text);

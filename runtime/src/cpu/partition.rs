@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use wasm653_internal_image::control;
+use wasm653_internal_image::{Risk, control};
 use wasmtime::{MemoryType, Result, SharedMemory};
 
 use super::memory::Memory;
@@ -15,17 +15,18 @@ pub(crate) struct Partition {
     pub(super) tasks: Vec<Task>,
     /// A core module has one from its first start until it is wiped. A component never has.
     pub(super) space: Option<AddressSpace>,
-    /// Whether its image has library locks. This and the next are copied from the program, because
+    /// Whether its image has library locks. This and the next two are copied from the program, because
     /// every switch asks.
     pub(super) has_locks: bool,
     pub(super) shares_stack: bool,
+    pub(super) has_c_state: bool,
     pub program: Arc<Program>,
     /// In pages.
     pub(super) budget: u32,
     pub(super) environment: Environment,
     pub(super) random: fastrand::Rng,
-    /// Whether the user has been told that its image has no names.
-    pub(super) was_warned: bool,
+    /// The risks of its image of which the user has not been told yet.
+    pub(super) untold_risks: Vec<Risk>,
 }
 
 impl Partition {
@@ -41,6 +42,8 @@ impl Partition {
             space: None,
             has_locks: conventions.is_some_and(|it| it.has_locks()),
             shares_stack: conventions.and_then(|it| it.stack).is_some_and(|it| it.is_shared()),
+            has_c_state: conventions.is_some_and(|it| it.c_state.is_present()),
+            untold_risks: program.risks().to_vec(),
             program,
             budget: partition.pages,
             environment: Environment {
@@ -49,7 +52,6 @@ impl Partition {
                 seed,
             },
             random: fastrand::Rng::with_seed(seed),
-            was_warned: false,
         }
     }
 }
@@ -62,7 +64,8 @@ pub(super) struct AddressSpace {
     pub own_pages: u64,
     /// Makes contexts that are linked to these memories.
     pub launcher: Launcher,
-    /// Whose stack is in place, if the processes [share one](super::shared_stack).
+    /// Who ran last, if the processes share [a stack](super::shared_stack) or the
+    /// [C library's variables](super::c_state).
     pub resident: Option<wasm653_internal_kernel::Slot>,
     /// How many bytes of other stacks are parked beside it.
     pub parked: usize,

@@ -5,7 +5,7 @@
 
 use std::pin::Pin;
 
-use wasm653_internal_image::{Collected, Conventions, SourceMap, StackKind};
+use wasm653_internal_image::{Collected, Conventions, Risk, SourceMap, StackKind};
 use wasm653_internal_kernel::{self as kernel, Slot, Stacks};
 use wasmtime::{Engine, Result};
 
@@ -74,13 +74,19 @@ impl Program {
         }
     }
 
+    /// What cannot be made safe in it.
+    pub fn risks(&self) -> &[Risk] {
+        self.conventions().map_or(&[], |it| &it.risks)
+    }
+
     /// What the kernel needs to know for its account of the partition's memory.
     pub fn for_kernel(&self) -> kernel::Image {
         let Some(conventions) = self.conventions() else {
-            return kernel::Image { pages: 0, stacks: Stacks::Own };
+            return kernel::Image { pages: 0, stacks: Stacks::Own, thread_locals: 0 };
         };
-        let is_carved = conventions.stack_kind() == Some(StackKind::Carved);
+        let thread_locals = conventions.thread_locals.map_or(0, |it| it.room());
+        let is_carved = conventions.stack_kind() == Some(StackKind::Carved) || thread_locals > 0;
         let stacks = if is_carved { Stacks::Carved } else { Stacks::Own };
-        kernel::Image { pages: self.pages as u32, stacks }
+        kernel::Image { pages: self.pages as u32, stacks, thread_locals }
     }
 }

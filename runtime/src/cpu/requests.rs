@@ -91,12 +91,17 @@ impl Machine {
         if !self.may_call_service() {
             return false;
         }
-        if std::mem::take(&mut self.task().unfinished) == Unfinished::Sleep {
+        if let Unfinished::Sleep(_) = std::mem::take(&mut self.task().unfinished) {
             return true;
         }
-        self.task().unfinished = Unfinished::Sleep;
+        self.task().unfinished = Unfinished::Sleep(self.kernel.now());
         self.begin_sleep(delay);
         false
+    }
+
+    /// When the process began the sleep that it has yet to finish, if there is one.
+    pub fn sleeping_since(&mut self) -> Option<Instant> {
+        if let Unfinished::Sleep(since) = self.task().unfinished { Some(since) } else { None }
     }
 
     pub(super) fn begin_sleep(&mut self, delay: Duration) {

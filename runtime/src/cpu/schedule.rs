@@ -23,6 +23,7 @@ use super::activity::{Activity, Resumption};
 use super::clock::{Step, Timekeeper};
 use super::current::{Current, with_machine};
 use super::machine::Machine;
+use super::output::Stream;
 use super::program::Context;
 use super::task::{Task, Unfinished};
 use crate::{EventKind, Stop};
@@ -167,6 +168,8 @@ impl Machine {
         let state = &mut self.partitions[process.partition.0];
         if state.shares_stack {
             state.put_stack_in_place(process.slot);
+        } else if state.has_c_state {
+            state.put_c_state_in_place(process.slot);
         }
         let task = &mut state.tasks[process.slot.index()];
         if let (Resumption::Retry, Some(space)) = (task.resumption, &mut state.space) {
@@ -221,6 +224,12 @@ impl Machine {
             Poll::Pending => task.context = Some(context),
             Poll::Ready(result) => {
                 task.ended = Some(result);
+                let [output, error] = self.partition().mend_streams(slot);
+                for (stream, bytes) in [(Stream::Output, output), (Stream::Error, error)] {
+                    if !bytes.is_empty() {
+                        self.print(stream, &bytes);
+                    }
+                }
                 self.partition().free_locks(slot);
             }
         }

@@ -9,6 +9,9 @@ use wasm653_internal_kernel::{Duration, Instant, Name};
 use super::activity::Resumption;
 use super::program::Context;
 
+/// A line that grows longer than this is broken.
+pub(super) const MAX_LINE: usize = 16 << 10;
+
 #[derive(Default)]
 pub(crate) struct Task {
     /// Absent while it is being polled, and once its call has ended.
@@ -33,6 +36,8 @@ pub(crate) struct Task {
     pub(super) name: Option<Name>,
     /// For each stream, the line that it has begun.
     pub(super) lines: [Vec<u8>; 2],
+    /// Its `errno`, while another process has the [C library's](super::c_state).
+    pub(super) errno: u32,
     /// The message of the Rust panic that it has printed.
     pub(super) panic: Option<String>,
     /// A copy of its stack, while another process has the [shared one](super::shared_stack).
@@ -47,8 +52,10 @@ pub(crate) enum Unfinished {
     Nothing,
     /// It is a service, and the process has begun to wait in the kernel.
     Wait,
-    /// It is a sleep, and that has begun.
-    Sleep,
+    /// It is for a word or a lock, and the process has begun to wait in the kernel.
+    WaitAtAddress,
+    /// It is a sleep, which began at this time.
+    Sleep(Instant),
     /// It is for random bytes, and the process has so many of them.
     RandomBytes(u64),
     /// It is for this lock, and the process has paid for asking.

@@ -5,8 +5,8 @@
 
 use std::sync::Arc;
 
-use wasm653_internal_image::gate::{CONTROL, ENTER, HOST, MEMORY};
-use wasm653_internal_image::{Collected, Conventions, control};
+use wasm653_internal_image::gate::{CONTROL, HOST, MEMORY};
+use wasm653_internal_image::{Collected, Conventions, EntryForm, control};
 use wasmtime::{InstancePre, Linker, Module, Store};
 
 use crate::Clock;
@@ -74,11 +74,14 @@ fn linked_module(
     Box::new(move |launch| {
         let data = CoreData::new(launch.environment, bindings.clone(), memory.clone());
         let (engine, linked) = (linked.module().engine(), linked.clone());
+        // Main has none, and the kernel has refused any that cannot be used.
+        let form = launch.entry_point.and_then(|it| bindings.entry_points.form(it).ok());
+        let export = form.unwrap_or(EntryForm::PLAIN).export();
         let (token, entry_point) = (control::token(launch.slot), launch.entry_point.unwrap_or(0));
         let arguments = (token, entry_point, launch.stack_top, launch.stack_size);
         timing.context(engine, data, |mut store| async move {
             let instance = linked.instantiate_async(&mut store).await?;
-            let enter = instance.get_typed_func(&mut store, ENTER)?;
+            let enter = instance.get_typed_func(&mut store, export)?;
             with_machine(Machine::end_start);
             enter.call_async(&mut store, arguments).await
         })

@@ -22,7 +22,7 @@ pub fn built_guest(name: &str) -> PathBuf {
 }
 
 /// The tests' own compile cache.
-fn cache() -> PathBuf {
+pub fn cache() -> PathBuf {
     Path::new(env!("CARGO_TARGET_TMPDIR")).join("cache")
 }
 

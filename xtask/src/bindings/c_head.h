@@ -39,13 +39,16 @@ extern "C" {
  * Many APEX programs have a `void main(void)`. WebAssembly checks the type of every call, so the C
  * library's call to it would trap. This hands the program's return type to a function that nothing
  * uses, and makes main an `int` one, in which a bare `return;` is then only a warning.
+ * `wasm653 cc` links every form of main, and needs none of this.
  */
+#ifndef __wasm653__
 #if __has_warning("-Wreturn-mismatch")
 #define WASM653_BARE_RETURN _Pragma("clang diagnostic warning \"-Wreturn-mismatch\"")
 #else
 #define WASM653_BARE_RETURN _Pragma("clang diagnostic warning \"-Wreturn-type\"")
 #endif
 #define main(...) wasm653_result_of_main(void); WASM653_BARE_RETURN int main(__VA_ARGS__)
+#endif
 #endif
 
 /* ==== Limits and base types =================================================================== */

@@ -1,4 +1,4 @@
-//! Builds and lints the C guests. Each is built with the one command that the manual gives.
+//! Builds and lints the C guests. Each is built with plain clang, as the manual says.
 
 use std::path::{Path, PathBuf};
 
@@ -34,6 +34,8 @@ fn variants(stem: &str) -> &'static [(&'static str, &'static [&'static str])] {
     match stem {
         "services" => &[("", &[]), ("_32", &["-DWASM653_32_BIT_IDS"]), ("_cpp", &["-xc++"])],
         "heap" => &[("", &["-O2"]), ("_stripped", &["-O2", "-s"])],
+        // The tests build these themselves, in several ways.
+        "library" | "thread_locals" => &[],
         "own_stacks" => &[("", SHARED_MEMORY)],
         _ => &[("", &[])],
     }
@@ -83,7 +85,7 @@ fn lint() -> Result<()> {
     run(tidy.arg("--quiet").args(sources).arg("--").args(OPTIONS).args(warnings))
 }
 
-fn clang() -> Result<PathBuf> {
+pub fn clang() -> Result<PathBuf> {
     // A clang that did not come from Debian is trusted to have its own C library.
     if install::has_package(CLANG) || probe(command(CLANG).arg("--version")).is_none() {
         install::apt(PACKAGES)?;

@@ -69,6 +69,7 @@ mod tests {
         let package = "runtime/assets/new/assemblyscript/package.json";
         for (pin, files) in [
             (zig::ZIG, [new, "docs/zig.md"]),
+            (zig::ZIG, ["runtime/src/command/cc/zig.rs", "docs/c.md"]),
             (python::COMPONENTIZE_PY, [new, "docs/python.md"]),
             (assemblyscript::ASSEMBLYSCRIPT, [package, "docs/assemblyscript.md"]),
         ] {

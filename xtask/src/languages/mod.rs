@@ -3,6 +3,7 @@
 
 mod assemblyscript;
 mod c;
+mod cc;
 mod guest;
 mod language;
 pub mod python;
@@ -14,8 +15,14 @@ use anyhow::{Result, bail};
 use self::language::Language;
 use crate::shell::target;
 
-const LANGUAGES: &[Language] =
-    &[rust::LANGUAGE, c::LANGUAGE, zig::LANGUAGE, assemblyscript::LANGUAGE, python::LANGUAGE];
+const LANGUAGES: &[Language] = &[
+    rust::LANGUAGE,
+    c::LANGUAGE,
+    cc::LANGUAGE,
+    zig::LANGUAGE,
+    assemblyscript::LANGUAGE,
+    python::LANGUAGE,
+];
 
 /// Builds the guests of the named languages, or of all if none is named.
 pub fn build(names: &[&str]) -> Result<()> {

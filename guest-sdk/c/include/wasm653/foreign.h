@@ -72,15 +72,25 @@ typedef struct {
         (to).DEADLINE = (from).DEADLINE;                                                           \
     } while (0)
 
+/*
+ * Every negative time is infinite, and a status gives the attributes as they were given. So this
+ * one stands for a 0, which GET_PROCESS_STATUS can then give back.
+ */
+#define WASM653_ZERO (-653)
+#define WASM653_REPLACE_TIMES(attributes, from, to)                                                \
+    do {                                                                                           \
+        if ((attributes).PERIOD == (from))                                                         \
+            (attributes).PERIOD = (to);                                                            \
+        if ((attributes).TIME_CAPACITY == (from))                                                  \
+            (attributes).TIME_CAPACITY = (to);                                                     \
+    } while (0)
+
 static inline void CREATE_PROCESS(PROCESS_ATTRIBUTE_TYPE *ATTRIBUTES, PROCESS_ID_TYPE *PROCESS_ID,
                                   RETURN_CODE_TYPE *RETURN_CODE) {
     WASM653_PROCESS_ATTRIBUTE_TYPE standard;
     WASM653_COPY_ATTRIBUTES(standard, *ATTRIBUTES);
 #ifdef WASM653_ZERO_IS_INFINITE
-    if (standard.PERIOD == 0)
-        standard.PERIOD = INFINITE_TIME_VALUE;
-    if (standard.TIME_CAPACITY == 0)
-        standard.TIME_CAPACITY = INFINITE_TIME_VALUE;
+    WASM653_REPLACE_TIMES(standard, 0, WASM653_ZERO);
 #endif
     WASM653_CREATE_PROCESS(&standard, PROCESS_ID, RETURN_CODE);
 }
@@ -92,6 +102,7 @@ static inline void GET_PROCESS_STATUS(PROCESS_ID_TYPE PROCESS_ID,
     WASM653_GET_PROCESS_STATUS(PROCESS_ID, &standard, RETURN_CODE);
     if (*RETURN_CODE != NO_ERROR)
         return;
+    WASM653_REPLACE_TIMES(standard.ATTRIBUTES, WASM653_ZERO, 0);
     PROCESS_STATUS->DEADLINE_TIME = standard.DEADLINE_TIME;
     PROCESS_STATUS->CURRENT_PRIORITY = standard.CURRENT_PRIORITY;
     PROCESS_STATUS->PROCESS_STATE = standard.PROCESS_STATE;

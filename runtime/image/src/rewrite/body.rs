@@ -9,7 +9,7 @@
 //! | An access to a mutable global | An access to the control memory | Each instance has its own globals |
 //! | Lowering the stack pointer | The same, after a check | An overflow would overwrite other data |
 //! | `memory.size`, `memory.grow` | The host's account | The memory also holds stacks, and has a budget |
-//! | `memory.atomic.wait` | A wait in module time | It would block the host's thread |
+//! | `memory.atomic.wait` and `notify` | A wait queue of the kernel | A wait would block the host's thread |
 //!
 //! A module inside a component shares nothing with other processes, and gets only the first of
 //! these. A library function that needs a lock also takes it on entry, and lets go on every way out,
@@ -49,7 +49,7 @@ pub(super) fn rewrite(
         roots_result: rewriter
             .conventions()
             .is_some_and(|conventions| conventions.library.new_object == Some(index)),
-        paths: Paths::new(),
+        paths: Paths::new(body),
         rewriter,
     };
     if let Some(&lock) =
@@ -206,6 +206,9 @@ impl Writer<'_, '_> {
             Operator::MemoryAtomicWait64 { memarg } => {
                 self.call(Helper::Wait { wide: true, offset: memarg.offset })
             }
+            Operator::MemoryAtomicNotify { memarg } => {
+                self.call(Helper::Notify { offset: memarg.offset })
+            }
             _ => return false,
         }
         true
@@ -276,11 +279,8 @@ impl Writer<'_, '_> {
         let (took, token) = (self.local(ValType::I32, false), self.rewriter.global(Global::Token));
         load(self.sink().i32_const(0), ValType::I32, lock.holder());
         self.sink().global_get(token).i32_ne().local_tee(took).if_(BlockType::Empty);
-        load(self.sink().i32_const(0), ValType::I32, lock.holder());
-        self.sink().if_(BlockType::Empty);
-        self.call(Helper::Contend(lock));
-        store(self.sink().else_().i32_const(0).global_get(token), ValType::I32, lock.holder());
-        self.sink().end().end().block(result);
+        self.rewriter.take_lock(&mut InstructionSink::new(&mut self.code), lock);
+        self.sink().end().block(result);
         if self.can_throw() {
             self.sink().block(BlockType::Result(ValType::EXNREF));
             self.sink().try_table(result, [Catch::AllRef { label: 0 }]);
@@ -327,14 +327,10 @@ impl Writer<'_, '_> {
     }
 
     fn let_go(&mut self, lock: LibraryLock, took: u32) {
-        let token = self.rewriter.global(Global::Token);
         // The lock may have been taken away from a holder that kept a waiter too long.
-        load(self.sink().local_get(took).i32_const(0), ValType::I32, lock.holder());
-        self.sink().global_get(token).i32_eq().i32_and().if_(BlockType::Empty);
-        store(self.sink().i32_const(0).i32_const(0), ValType::I32, lock.holder());
-        load(self.sink().i32_const(0), ValType::I32, lock.wanted());
-        self.sink().if_(BlockType::Empty);
-        self.call(Helper::Released(lock));
-        self.sink().end().end();
+        let mut sink = InstructionSink::new(&mut self.code);
+        self.rewriter.holds_lock(sink.local_get(took), lock);
+        self.rewriter.free_lock(sink.i32_and().if_(BlockType::Empty), lock);
+        sink.end();
     }
 }

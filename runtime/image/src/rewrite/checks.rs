@@ -3,18 +3,21 @@
 //! Wasmtime can suspend a process only at a check, and it puts one at each function's entry and at
 //! each loop's head. Code without calls or loops could therefore keep the processor for as long as
 //! it likes. This file follows every path through a function, and adds checks so that none is
-//! longer than [`MAX_UNCHECKED`] instructions.
+//! longer than [`MAX_UNCHECKED`] instructions. None of them falls inside what may be an atomic
+//! operation.
+
+use std::ops::Range;
 
 use wasm_encoder::{BlockType, InstructionSink};
-use wasmparser::{Catch, Operator};
+use wasmparser::{Catch, FunctionBody, Operator};
+
+use super::updates;
 
 /// The most instructions on any path without a check for preemption.
 const MAX_UNCHECKED: u32 = 500;
 
-/// How long a path may be without a check between these two instructions.
-///
-/// For a target without threads, compilers turn an atomic update into a plain load and store. A
-/// check between the two would break it, so checks go early to places where none is under way.
+/// How long a path may be without a check between these two instructions. Checks go early to
+/// places where no [update](super::updates) is likely to be under way.
 fn most_unchecked(previous: &Operator<'_>, next: &Operator<'_>) -> u32 {
     use Operator::*;
     match (previous, next) {
@@ -32,6 +35,10 @@ pub(super) struct Paths {
     unchecked: u32,
     /// The blocks that are open, after the function itself.
     labels: Vec<Label>,
+    /// The number of the next instruction.
+    next: u32,
+    /// The updates that have not ended, the next one last.
+    updates: Vec<Range<u32>>,
 }
 
 #[derive(Default)]
@@ -45,8 +52,10 @@ struct Label {
 
 impl Paths {
     /// At the entry of a function, which wasmtime checks.
-    pub fn new() -> Self {
-        Self { unchecked: 0, labels: vec![Label::default()] }
+    pub fn new(body: &FunctionBody<'_>) -> Self {
+        let mut updates = updates::find(body, MAX_UNCHECKED);
+        updates.reverse();
+        Self { unchecked: 0, labels: vec![Label::default()], next: 0, updates }
     }
 
     /// How many blocks are open.
@@ -62,7 +71,13 @@ impl Paths {
         next: &Operator<'_>,
         sink: &mut InstructionSink<'_>,
     ) {
-        if self.unchecked >= most_unchecked(previous, next) {
+        let update = self.updates.last().filter(|update| update.start <= self.next);
+        if update.is_some_and(|update| update.start < self.next) {
+            return;
+        }
+        if self.unchecked >= most_unchecked(previous, next)
+            || update.is_some_and(|update| self.unchecked + update.len() as u32 > MAX_UNCHECKED)
+        {
             sink.loop_(BlockType::Empty).end();
             self.unchecked = 0;
         }
@@ -71,6 +86,8 @@ impl Paths {
     /// Steps over one of the image's instructions.
     pub fn follow(&mut self, operator: &Operator<'_>) {
         self.unchecked += 1;
+        self.next += 1;
+        self.updates.pop_if(|update| update.end == self.next);
         match operator {
             Operator::Block { .. } => self.labels.push(Label::default()),
             Operator::If { .. } => self.labels.push(Label {

@@ -1,4 +1,4 @@
-//! Writes the function in which every process begins, the export [`ENTER`](crate::gate::ENTER).
+//! Writes the functions in which processes begin, one for each [form of entry point](EntryForm).
 //!
 //! Each process has an instance of its own, so what instantiation does for an ordinary module
 //! would happen once for each process. The rewrite takes that out of instantiation, and main does
@@ -14,22 +14,31 @@ use super::helper::{CHUNK, Helper, load, store};
 use super::rewriter::Global;
 use crate::control;
 use crate::conventions::{Stack, StackKind};
+use crate::entry_points::EntryForm;
 use crate::error::ImageError;
 use crate::gate::Request;
+use crate::thread_locals::{Fill, ThreadLocals};
 
 impl AddedFunction<'_, '_> {
     /// Its parameters are the process's token, its entry point, and the top and size of its stack.
-    pub(super) fn enter(&mut self) -> Result<(), ImageError> {
-        let (conventions, survey, token) =
-            (self.conventions(), self.rewriter.survey, self.rewriter.global(Global::Token));
+    pub(super) fn enter(&mut self, form: EntryForm) -> Result<(), ImageError> {
+        let token = self.rewriter.global(Global::Token);
+        self.sink().local_get(0).global_set(token);
+        if form != EntryForm::PLAIN {
+            self.run_process(form);
+            return Ok(());
+        }
         let main = control::token(Slot::MAIN) as i32;
-        self.sink()
-            .local_get(0)
-            .global_set(token)
-            .local_get(0)
-            .i32_const(main)
-            .i32_eq()
-            .if_(BlockType::Empty);
+        self.sink().local_get(0).i32_const(main).i32_eq().if_(BlockType::Empty);
+        self.run_main()?;
+        self.sink().else_();
+        self.run_process(form);
+        self.sink().end();
+        Ok(())
+    }
+
+    fn run_main(&mut self) -> Result<(), ImageError> {
+        let (conventions, survey) = (self.conventions(), self.rewriter.survey);
         self.initialise()?;
         // With shared memory the start function is what fills the memory, so it comes before any
         // stack.
@@ -40,19 +49,42 @@ impl AddedFunction<'_, '_> {
         early.iter().for_each(|&function| self.call_with_zeroes(function));
         self.switch_stack();
         late.iter().for_each(|&function| self.call_with_zeroes(function));
-        self.sink().else_();
-        if let Some((_, size, fill)) = conventions.thread_locals {
-            let fill = self.rewriter.function(fill);
-            self.sink().local_get(3).i32_const(size as i32).i32_sub().local_set(3);
-            self.sink().local_get(2).i32_const(size as i32).i32_sub().local_tee(2).call(fill);
+        Ok(())
+    }
+
+    fn run_process(&mut self, form: EntryForm) {
+        if let Some(thread_locals) = self.conventions().thread_locals {
+            self.make_thread_locals(thread_locals);
         }
         self.switch_stack();
-        if survey.has_function_table() {
-            let plain = self.rewriter.function_type(&[], &[]);
-            self.sink().local_get(1).call_indirect(0, plain);
+        if !self.rewriter.survey.has_function_table() {
+            return;
         }
-        self.sink().end();
-        Ok(())
+        let word = |is_there: bool| &[I32][..usize::from(is_there)];
+        let (parameters, results) = (word(form.has_parameter), word(form.has_result));
+        let ty = self.rewriter.function_type(parameters, results);
+        let mut sink = self.sink();
+        parameters.iter().for_each(|_| _ = sink.i32_const(0));
+        sink.local_get(1).call_indirect(0, ty);
+        results.iter().for_each(|_| _ = sink.drop());
+    }
+
+    /// Takes a block from the top of the stack, and fills it.
+    fn make_thread_locals(&mut self, ThreadLocals { base, size, alignment, fill }: ThreadLocals) {
+        let (top, room, block) = (2, 3, self.spare);
+        let mut sink = self.sink();
+        sink.local_get(top).i32_const(size as i32).i32_sub();
+        sink.i32_const(-(alignment.unwrap_or(1) as i32)).i32_and().local_set(block);
+        sink.local_get(room).local_get(top).i32_sub().local_get(block).i32_add().local_set(room);
+        sink.local_get(block).local_tee(top);
+        let function = match fill {
+            Fill::Function(function) => self.rewriter.function(function),
+            Fill::Segment { index, length } => {
+                sink.local_get(block).global_set(base).i32_const(0).i32_const(length as i32);
+                self.rewriter.helper(Helper::Init(0, index))
+            }
+        };
+        self.sink().call(function);
     }
 
     /// What instantiation does for an ordinary module, once for each start of the partition.

@@ -6,6 +6,7 @@
 use wasm_encoder::{InstructionSink, MemArg, ValType, ValType::*};
 
 use crate::control::LibraryLock;
+use crate::entry_points::EntryForm;
 
 /// The most bytes that one bulk operation touches.
 pub(super) const CHUNK: u32 = 4096;
@@ -25,6 +26,8 @@ pub(super) enum Helper {
     Grow,
     /// `memory.atomic.wait`, in module time.
     Wait { wide: bool, offset: u64 },
+    /// `memory.atomic.notify`, through the kernel.
+    Notify { offset: u64 },
     /// The stack is deeper than ever: notes that, or reports the overflow.
     Deeper,
     /// Zeroes a new frame before the stack pointer shows it to AssemblyScript's collector.
@@ -33,8 +36,8 @@ pub(super) enum Helper {
     Contend(LibraryLock),
     /// Tells the host that a lock is free, for which another process waits.
     Released(LibraryLock),
-    /// Where every process begins.
-    Enter,
+    /// Where a process begins whose entry point has this form.
+    Enter(EntryForm),
 }
 
 /// Loads from the control memory. The address on the stack is added to `address`.
@@ -69,8 +72,9 @@ impl Helper {
             Self::Grow => (&[I32], &[I32]),
             Self::Wait { wide: false, .. } => (&[I32, I32, I64], &[I32]),
             Self::Wait { wide: true, .. } => (&[I32, I64, I64], &[I32]),
+            Self::Notify { .. } => (&[I32; 2], &[I32]),
             Self::Deeper | Self::ClearFrame => (&[I32], &[]),
-            Self::Enter => (&[I32; 4], &[]),
+            Self::Enter(_) => (&[I32; 4], &[]),
         }
     }
 

@@ -9,9 +9,6 @@ use crate::control;
 use crate::error::ImageError;
 use crate::gate::Request;
 
-/// How often a process in `memory.atomic.wait` looks at its word, in nanoseconds.
-const WAIT_STEP: i64 = 100_000;
-
 /// Writes a helper's body.
 pub(super) fn write(helper: Helper, rewriter: &mut Rewriter<'_>) -> Result<Function, ImageError> {
     let mut body = AddedFunction::new(rewriter, helper.signature().0.len());
@@ -23,11 +20,16 @@ pub(super) fn write(helper: Helper, rewriter: &mut Rewriter<'_>) -> Result<Funct
             body.give(I32);
         }
         Helper::Wait { wide, offset } => body.wait(wide, offset),
+        Helper::Notify { offset } => {
+            body.check_atomic_address(false, offset);
+            body.request(Request::Notify, &[(0, I32), (1, I32)]);
+            body.give(I32);
+        }
         Helper::Deeper => body.deeper(),
         Helper::ClearFrame => body.clear_frame(),
         Helper::Contend(lock) => body.request(Request::Contend(lock), &[]),
         Helper::Released(lock) => body.request(Request::Released(lock), &[]),
-        Helper::Enter => body.enter()?,
+        Helper::Enter(form) => body.enter(form)?,
     }
     Ok(body.finish())
 }
@@ -94,38 +96,23 @@ impl AddedFunction<'_, '_> {
         operation.write_operation(sink.local_get(to).local_get(from).local_get(length));
     }
 
-    /// Polls, and counts a change of the word as a notification.
+    /// The host compares the word, so that no check for preemption lies between that and the wait.
     fn wait(&mut self, wide: bool, offset: u64) {
-        let (address, expected, time_out, woken, step) = (0, 1, 2, self.spare, self.value);
+        let (request, ty) = if wide { (Request::Wait64, I64) } else { (Request::Wait32, I32) };
+        self.check_atomic_address(wide, offset);
+        self.request(request, &[(0, I32), (1, ty), (2, I64)]);
+        self.give(I32);
+    }
+
+    /// Traps as an atomic access through the first parameter would, and adds the offset to that.
+    fn check_atomic_address(&mut self, wide: bool, offset: u64) {
         let mut sink = self.sink();
-        sink.loop_(BlockType::Empty).local_get(address);
         if wide {
-            sink.i64_atomic_load(MemArg { offset, align: 3, memory_index: 0 })
-                .local_get(expected)
-                .i64_ne();
+            sink.local_get(0).i64_atomic_load(MemArg { offset, align: 3, memory_index: 0 });
         } else {
-            sink.i32_atomic_load(MemArg { offset, align: 2, memory_index: 0 })
-                .local_get(expected)
-                .i32_ne();
+            sink.local_get(0).i32_atomic_load(MemArg { offset, align: 2, memory_index: 0 });
         }
-        sink.if_(BlockType::Empty).local_get(woken).i32_eqz().return_().end();
-        sink.local_get(time_out).i64_eqz().if_(BlockType::Empty).i32_const(2).return_().end();
-        // A negative time-out is infinite. As an unsigned number it is as good as that.
-        sink.local_get(time_out)
-            .i64_const(WAIT_STEP)
-            .local_get(time_out)
-            .i64_const(WAIT_STEP)
-            .i64_lt_u()
-            .select()
-            .local_set(step);
-        sink.local_get(time_out)
-            .local_get(step)
-            .i64_sub()
-            .local_set(time_out)
-            .i32_const(1)
-            .local_set(woken);
-        self.request(Request::Sleep, &[(step, I64)]);
-        self.sink().br(0).end().unreachable();
+        sink.drop().local_get(0).i32_const(offset as i32).i32_add().local_set(0);
     }
 
     /// Its parameter is a stack pointer below the low water mark.

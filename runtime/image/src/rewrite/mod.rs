@@ -9,8 +9,9 @@
 //! |---|---|
 //! | `module.rs`, `component.rs` | The whole module or component |
 //! | `body.rs` | The image's own functions |
-//! | `checks.rs`, `idle.rs` | Their checks for preemption, and their idle loops |
+//! | `checks.rs`, `updates.rs`, `idle.rs` | Their checks for preemption, and their idle loops |
 //! | `shim.rs` | A function for each import that goes through the [gate](crate::gate) |
+//! | `lock.rs` | The code that takes and frees a library's lock |
 //! | `helper_code.rs`, `entry.rs` | The other added functions, which `helper.rs` lists |
 //!
 //! `rewriter.rs` keeps the indices for all of them, and `added.rs` has what the added functions
@@ -24,10 +25,12 @@ mod entry;
 mod helper;
 mod helper_code;
 mod idle;
+mod lock;
 mod module;
 mod options;
 mod rewriter;
 mod shim;
+mod updates;
 
 pub use component::component;
 pub use module::partition;

@@ -18,7 +18,7 @@ use super::rewriter::{GATE_INDEX, Global, Rewriter};
 use super::{body, helper_code, shim};
 use crate::conventions::Conventions;
 use crate::error::ImageError;
-use crate::gate::{self, ENTER, HOST, Route};
+use crate::gate::{self, HOST, Route};
 use crate::source_map::{ModuleMap, Offsets, SourceMap};
 use crate::survey::Survey;
 
@@ -93,7 +93,8 @@ pub(super) fn interruptible(
     Ok((finish(module, number), code.map))
 }
 
-/// Makes a module whose instances share one memory and one set of globals, and start at [`ENTER`].
+/// Makes a module whose instances share one memory and one set of globals, and start at the export
+/// for their [form of entry point](crate::EntryForm).
 /// There is a route for each imported function.
 pub fn partition(
     survey: &Survey<'_>,
@@ -150,17 +151,18 @@ pub fn partition(
 
     // WASI looks for the memory among the exports.
     let mut exports = ExportSection::new();
-    exports.export(ENTER, ExportKind::Func, rewriter.helper(Helper::Enter)).export(
-        "memory",
-        ExportKind::Memory,
-        0,
-    );
+    for form in conventions.entry_points.forms() {
+        exports.export(form.export(), ExportKind::Func, rewriter.helper(Helper::Enter(form)));
+    }
+    exports.export("memory", ExportKind::Memory, 0);
     let mut shims = Vec::new();
     for (import, route) in (0..).zip(routes) {
         let function = match route {
             Route::Direct => continue,
             Route::Gate(tasks) => shim::write(&mut rewriter, import, tasks)?,
             Route::Fault => shim::write_fault(&mut rewriter, import),
+            Route::Enter => rewriter.enter_library(),
+            Route::Leave => rewriter.leave_library(),
         };
         shims.push((survey.functions[import as usize], function));
     }
@@ -179,10 +181,10 @@ pub fn partition(
         rewriter.parse_global(&mut globals, global.clone())?;
     }
     // Until a process has its stack, no stack pointer is below the low water mark.
-    for _ in 0..=Global::StackLimit as u32 {
+    for global in 0..=Global::StackLimit as u32 {
         globals.global(
             GlobalType { val_type: ValType::I32, mutable: true, shared: false },
-            &ConstExpr::i32_const(i32::MIN),
+            &ConstExpr::i32_const(if global == Global::Nesting as u32 { 0 } else { i32::MIN }),
         );
     }
     let mut elements = ElementSection::new();

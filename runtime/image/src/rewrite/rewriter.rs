@@ -23,6 +23,8 @@ pub(super) const GATE_INDEX: u32 = 0;
 pub(super) enum Global {
     /// The process's [token](crate::control::token).
     Token,
+    /// How often it has entered the library again while it held the lock.
+    Nesting,
     /// The lowest that the stack pointer has been.
     LowWater,
     /// Where its stack begins.

@@ -61,6 +61,8 @@ impl Partition {
             Activity::Waiting(Wait::ReleasePoint) => "release point".to_owned(),
             Activity::Waiting(Wait::Time) => "TIMED_WAIT".to_owned(),
             Activity::Waiting(Wait::Handler) => "the error handler".to_owned(),
+            Activity::Waiting(Wait::Notification(address)) => format!("the word at {address}"),
+            Activity::Waiting(Wait::Lock(address)) => format!("the lock at {address}"),
             Activity::Waiting(Wait::Object(object)) => self.objects.describe(object),
             Activity::Suspended => "RESUME".to_owned(),
             _ => return None,

@@ -25,6 +25,8 @@ pub struct Image {
     pub pages: u32,
     /// Where its processes' stacks come from.
     pub stacks: Stacks,
+    /// The bytes that each carved stack has above it, for its process's thread-local data.
+    pub thread_locals: u32,
 }
 
 /// Where the stacks of processes come from.
@@ -129,8 +131,8 @@ impl Memory {
         let stack_size = usable(size);
         let stack = (self.image.stacks == Stacks::Carved).then(|| {
             let bottom = self.spare.start + STACK_MARGIN;
-            self.spare.start = bottom + stack_size;
-            bottom..bottom + stack_size
+            self.spare.start = bottom + stack_size + self.image.thread_locals;
+            bottom..self.spare.start
         });
         Start { entry_point: Some(entry_point), stack, stack_size }
     }
@@ -142,7 +144,8 @@ impl Memory {
     }
 
     fn pages_for_stack(&self, size: u32) -> u64 {
-        let (needed, spare) = (u64::from(usable(size) + STACK_MARGIN), self.spare.len() as u64);
+        let needed = u64::from(usable(size) + STACK_MARGIN) + u64::from(self.image.thread_locals);
+        let spare = self.spare.len() as u64;
         match self.image.stacks {
             Stacks::Own => 0,
             Stacks::Carved if needed <= spare => 0,

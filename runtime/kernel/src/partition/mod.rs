@@ -6,13 +6,14 @@
 //!
 //! | Files | Hold |
 //! |---|---|
-//! | `modes.rs`, `ownership.rs`, `scheduler.rs` | The changes, as methods of the scheduler |
+//! | `modes.rs`, `ownership.rs`, `addresses.rs`, `scheduler.rs` | The changes, as methods of the scheduler |
 //! | `accounts.rs` | Where the time of the partition and its processes went |
 //! | `state.rs` | All that follows, in one value |
 //! | `process.rs`, `objects.rs`, `errors.rs`, `memory.rs` | What a partition has |
 //! | `queues.rs`, `counters.rs`, `history.rs`, `ledger.rs` | The containers that it keeps them in |
 
 mod accounts;
+mod addresses;
 mod counters;
 mod errors;
 mod history;

@@ -3,13 +3,14 @@
 //! They are plain data, and the rules for each kind are in its file under `services`. Objects are
 //! created only during initialisation, and only a restart removes them, so an id stays valid.
 
+use std::collections::BTreeMap;
 use std::ops::{Index, IndexMut};
 
 use super::Waiters;
 use crate::config::ChannelIndex;
 use crate::messages::Ring;
 use crate::{
-    Duration, EventState, Name, PortDirection, Priority, QueuingDiscipline, Slot, Validity,
+    Address, Duration, EventState, Name, PortDirection, Priority, QueuingDiscipline, Slot, Validity,
 };
 
 /// The objects of one kind, in order of creation. An object's id is its place plus 1.
@@ -136,6 +137,7 @@ impl Default for PreemptionLock {
 
 #[derive(Debug, Clone, Default)]
 pub(crate) struct Objects {
+    pub addresses: Addresses,
     pub preemption_lock: PreemptionLock,
     pub sampling_ports: Registry<SamplingPort>,
     pub queuing_ports: Registry<QueuingPort>,
@@ -197,4 +199,21 @@ waitable! {
     Semaphore: semaphores, "semaphore";
     Event: events, "event";
     Mutex: mutexes, "mutex";
+}
+
+/// The wait queues and locks of a language's library, which are named by an address.
+#[derive(Debug, Clone, Default)]
+pub(crate) struct Addresses {
+    /// The locks that are held.
+    pub locks: BTreeMap<Address, Ownership>,
+    /// The processes that wait at any address, in order of arrival.
+    pub waiters: Vec<Slot>,
+}
+
+/// Who holds one of those locks.
+#[derive(Debug, Clone, Copy)]
+pub(crate) struct Ownership {
+    pub owner: Slot,
+    /// How often the owner has taken the lock.
+    pub count: u32,
 }

@@ -19,7 +19,8 @@ use wasm653_internal_hw_model::Allocation;
 use super::{Object, Start};
 use crate::slot::LogicalCore;
 use crate::{
-    Deadline, Duration, ErrorCode, Instant, Name, Priority, ProcessState, ReturnCode, SystemTime,
+    Address, Deadline, Duration, ErrorCode, Instant, Name, Priority, ProcessState, ReturnCode,
+    SystemTime,
 };
 
 /// PROCESS_ATTRIBUTE_TYPE, as the process was created with.
@@ -61,6 +62,10 @@ pub(crate) enum Wait {
     /// It has raised an error, which the error handler is dealing with on another core.
     Handler,
     Object(Object),
+    /// A library's wait queue.
+    Notification(Address),
+    /// A library's lock.
+    Lock(Address),
 }
 
 /// The process's state, with what explains it.
@@ -118,6 +123,7 @@ pub(crate) struct Process {
     /// What the three facts above, and the choice of the running process, last amounted to.
     activity: Activity,
     priority: Priority,
+    lent: Priority,
     core: LogicalCore,
     held: Option<Held>,
     /// The error that it cannot run past. RESUME does not take it away.
@@ -198,6 +204,23 @@ impl Process {
     #[inline]
     pub fn priority(&self) -> Priority {
         self.priority
+    }
+
+    /// The highest priority among the processes that wait for a library's lock which it holds.
+    pub fn lent(&self) -> Priority {
+        self.lent
+    }
+
+    /// The priority by which it is scheduled.
+    #[inline]
+    pub fn rank(&self) -> Priority {
+        self.priority.max(self.lent)
+    }
+
+    /// Whether it is the error handler, or has been lent the handler's priority.
+    #[inline]
+    pub fn is_for_handler(&self) -> bool {
+        self.rank() > Priority::MAX
     }
 
     /// The priority that it would have if it owned nothing.
@@ -309,6 +332,7 @@ impl Process {
             activity: Activity::Dormant,
             priority: attributes.base_priority,
             core: LogicalCore::FIRST,
+            lent: Priority::MIN,
             held: None,
             fatal_error: None,
             activation: 0,
@@ -384,6 +408,10 @@ impl Process {
     /// The priority takes effect at once, or else when it gives up what it owns.
     pub(super) fn set_own_priority(&mut self, priority: Priority) {
         *self.held.as_mut().map_or(&mut self.priority, |held| &mut held.own_priority) = priority;
+    }
+
+    pub(super) fn set_lent(&mut self, priority: Priority) {
+        self.lent = priority;
     }
 
     /// It becomes an owner, with this priority for as long as it is one.

@@ -109,7 +109,9 @@ impl<'a> Scheduler<'a> {
         let ready = &self.cores[core.index()].ready;
         let first = ready.first().filter(|_| !halted && !self.is_paused(core));
         let chosen = match self.objects.preemption_lock.owner {
-            Some(owner) if first.is_some_and(|it| it != Slot::HANDLER) && ready.contains(owner) => {
+            Some(owner)
+                if first.is_some_and(|it| !self[it].is_for_handler()) && ready.contains(owner) =>
+            {
                 Some(owner)
             }
             _ => first,
@@ -142,7 +144,7 @@ impl<'a> Scheduler<'a> {
         if !process.is_runnable() {
             ready.remove(slot);
         } else if !ready.contains(slot) {
-            ready.insert(slot, process.priority(), Place::Tail);
+            ready.insert(slot, process.rank(), Place::Tail);
         }
         self.note_activity(slot);
     }
@@ -163,7 +165,14 @@ impl<'a> Scheduler<'a> {
 
     /// Gives a process a new place among those of its current priority, if it can run.
     pub fn requeue(&mut self, slot: Slot, place: Place) {
-        let (priority, core) = (self[slot].priority(), self[slot].core());
+        self.move_in_queues(slot, place);
+        if let Some(Wait::Lock(_)) = self[slot].wait() {
+            self.lend_priorities();
+        }
+    }
+
+    pub(super) fn move_in_queues(&mut self, slot: Slot, place: Place) {
+        let (priority, core) = (self[slot].rank(), self[slot].core());
         let ready = &mut self.cores[core.index()].ready;
         if ready.contains(slot) {
             ready.remove(slot);
@@ -212,9 +221,13 @@ impl<'a> Scheduler<'a> {
 
     #[inline]
     fn leave_waiting_queues(&mut self, slot: Slot) {
-        if let Some(Wait::Object(object)) = self[slot].wait() {
-            let Partition { objects, waiting, .. } = &mut *self.partition;
-            objects.waiters_mut(object).remove(waiting, slot);
+        match self[slot].wait() {
+            Some(Wait::Object(object)) => {
+                let Partition { objects, waiting, .. } = &mut *self.partition;
+                objects.waiters_mut(object).remove(waiting, slot);
+            }
+            Some(Wait::Notification(_) | Wait::Lock(_)) => self.leave_address(slot),
+            _ => {}
         }
         self.wake_ups.set(slot, None);
     }
@@ -285,7 +298,7 @@ impl<'a> Scheduler<'a> {
     fn expire_first_wait(&mut self) {
         let Some((_, slot)) = self.wake_ups.first() else { return };
         match self[slot].wait() {
-            Some(Wait::Object(_)) => {
+            Some(Wait::Object(_) | Wait::Notification(_) | Wait::Lock(_)) => {
                 self[slot].message_mut().clear();
                 self.wake(slot, ReturnCode::TimedOut);
             }
@@ -385,5 +398,6 @@ impl<'a> Scheduler<'a> {
         memory.area.deallocate(processes[slot.index()].private_memory_mut());
         self.journal.orders.push(Order::Discard(*index, slot));
         self.update_queues(slot);
+        self.pass_locks_on(slot);
     }
 }

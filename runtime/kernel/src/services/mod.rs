@@ -13,6 +13,7 @@ macro_rules! refuse {
     };
 }
 
+mod address;
 mod blackboard;
 mod buffer;
 mod event;

@@ -1,11 +1,12 @@
 //! Process management: creating, starting and stopping.
 
 use super::object::CONTROL_BLOCK;
-use super::{Call, Outcome, ProcessAttributes};
+use super::{Call, Outcome, ProcessAttributes, Unmet};
 use crate::config::{DelayedStart, ZeroPeriod};
 use crate::partition::{Life, Need, Timing, Wait};
 use crate::{
-    Deadline, Duration, Instant, OperatingMode, Priority, ProcessId, Slot, SystemTime, Unchecked,
+    Deadline, Duration, Instant, Name, OperatingMode, Priority, ProcessId, Slot, SystemTime,
+    Unchecked,
 };
 
 /// An ENTRY_POINT, with what the loader knows of it.
@@ -13,8 +14,8 @@ use crate::{
 pub struct EntryPoint {
     /// What the guest gave.
     pub address: u32,
-    /// Whether a process can begin there.
-    pub usable: bool,
+    /// If no process can begin there, the rest of a sentence that says why.
+    pub flaw: Option<&'static str>,
 }
 
 /// The PROCESS_ATTRIBUTE_TYPE that a guest passes in, before any check.
@@ -30,6 +31,19 @@ pub struct NewProcess<'a> {
     pub name: &'a [u8],
 }
 
+/// Joins the refusals among some checks into one, with the first one's code and every reason. A
+/// program from another system often has several attributes wrong at once.
+fn refuse_for_all<const N: usize>(checks: [Option<&Unmet>; N]) -> Outcome {
+    let refusals = checks.into_iter().filter_map(|check| match check? {
+        Unmet::Refused { code, reason } => Some((*code, reason.clone())),
+        _ => None,
+    });
+    let joined = refusals.reduce(|(code, first), (_, next)| {
+        (code, first.zip(next).map(|(first, next)| format!("{first}; and {next}").into()))
+    });
+    joined.map_or(Ok(()), |(code, reason)| Err(Unmet::Refused { code, reason }))
+}
+
 impl Call<'_> {
     /// CREATE_PROCESS.
     pub fn create_process(&mut self, new: NewProcess<'_>) -> Outcome<ProcessId> {
@@ -43,23 +57,22 @@ impl Call<'_> {
             "processes",
             Need { storage, stack },
         )?;
-        let name = self.name(new.name)?;
-        if self.find_process(name).is_some() {
-            refuse!(self, NoAction, "a process of this name exists already");
-        }
-        if stack.is_none() {
-            refuse!(
-                self,
-                InvalidParam,
-                "stack size {} is more than the partition's memory of {budget} bytes",
-                new.stack_size
-            );
-        }
-        self.priority_in_range(new.base_priority)?;
-        let period = self.period(new.period)?;
-        let time_capacity = self.time_capacity(new.time_capacity, period)?;
-        let deadline = self.known("deadline", new.deadline)?;
-        let entry_point = self.entry_point(new.entry_point)?;
+        let name = self.process_name(new.name);
+        let period = self.period(new.period);
+        let time_capacity = self.time_capacity(new.time_capacity, period.clone().unwrap_or(None));
+        let deadline = self.known("deadline", new.deadline);
+        let entry_point = self.entry_point(new.entry_point);
+        refuse_for_all([
+            name.as_ref().err(),
+            self.stack_size(new.stack_size).as_ref().err(),
+            self.priority_in_range(new.base_priority).as_ref().err(),
+            period.as_ref().err(),
+            time_capacity.as_ref().err(),
+            deadline.as_ref().err(),
+            entry_point.as_ref().err(),
+        ])?;
+        let (name, period, time_capacity) = (name?, period?, time_capacity?);
+        let (deadline, entry_point) = (deadline?, entry_point?);
         self.initialising()?;
 
         let NewProcess { stack_size, base_priority, .. } = new;
@@ -76,6 +89,26 @@ impl Call<'_> {
         scheduler.memory.store(storage);
         let start = scheduler.memory.carve(entry_point, stack_size);
         Ok(scheduler.add_process(attributes, Timing { period, time_capacity }, start).id())
+    }
+
+    fn process_name(&self, name: &[u8]) -> Outcome<Name> {
+        let name = self.name(name)?;
+        if self.find_process(name).is_some() {
+            refuse!(self, NoAction, "a process of this name exists already");
+        }
+        Ok(name)
+    }
+
+    fn stack_size(&self, size: u32) -> Outcome {
+        let budget = self.state().memory.budget();
+        if u64::from(size) > budget {
+            refuse!(
+                self,
+                InvalidParam,
+                "stack size {size} is more than the partition's memory of {budget} bytes"
+            );
+        }
+        Ok(())
     }
 
     fn period(&self, period: SystemTime) -> Outcome<Option<Duration>> {
@@ -130,13 +163,9 @@ impl Call<'_> {
     }
 
     pub(super) fn entry_point(&self, entry_point: EntryPoint) -> Outcome<u32> {
-        let EntryPoint { address, usable } = entry_point;
-        if !usable {
-            refuse!(
-                self,
-                InvalidParam,
-                "entry point {address} is not a function with no parameters and no result"
-            );
+        let EntryPoint { address, flaw } = entry_point;
+        if let Some(flaw) = flaw {
+            refuse!(self, InvalidParam, "entry point {address} {flaw}");
         }
         Ok(address)
     }

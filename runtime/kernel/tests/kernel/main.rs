@@ -5,6 +5,7 @@
 #[macro_use]
 mod script;
 
+mod addresses;
 mod communication;
 mod cores;
 mod exhaustive;

@@ -234,3 +234,14 @@ fn memory_stays_within_the_budget_and_comes_back_at_a_restart() {
     assert_eq!(r.kernel.memory_pages(A), 2);
     r.start(&[P]);
 }
+
+#[test]
+fn a_refused_process_has_the_first_code_and_every_bad_attribute_named() {
+    let bad = NewProcess { entry_point: NO_ENTRY, ..timed(process("p", 0), 150, 0) };
+    let outcome = Rig::new().kernel.call(true).create_process(bad);
+    let Err(Unmet::Refused { code, reason: Some(reason) }) = outcome else { panic!("{outcome:?}") };
+    assert_eq!(code, ReturnCode::InvalidParam);
+    for attribute in ["priority 0", "period 150", "time capacity 0", "entry point 8"] {
+        assert!(reason.contains(attribute), "{reason}");
+    }
+}

@@ -48,7 +48,8 @@ fn call_at_random(call: &mut Call, rng: &mut Rng) -> Outcome {
     let bytes = rng.u32(..).to_le_bytes();
     let (process, message) = (ProcessId(id), Message::Bytes(&bytes[..rng.usize(..=4)]));
     let port = QueuingPortId(rng.i64(1..4));
-    match rng.u32(..48) {
+    let address = Address(near as u32);
+    match rng.u32(..55) {
         0..2 => call.set_priority(process, Priority(rng.choice([1, 10, 20, 30, 60]).unwrap())),
         2 => call.suspend_self(time),
         3 => call.suspend(process),
@@ -86,6 +87,13 @@ fn call_at_random(call: &mut Call, rng: &mut Rng) -> Outcome {
             Ok(())
         }
         46 if rng.u32(..8) == 0 => call.set_partition_mode(any::<OperatingMode>(rng).into()),
+        48..51 => call.lock_address(address, time).map(drop),
+        51..53 => call.unlock_address(address),
+        53 => call.wait_for_notification(address, time),
+        54 => {
+            call.notify(address, rng.u32(..3));
+            Ok(())
+        }
         _ => call.get_error_status().map(drop),
     }
 }

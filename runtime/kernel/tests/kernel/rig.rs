@@ -22,8 +22,8 @@ pub const FOREVER: SystemTime = SystemTime::INFINITE;
 pub const FAR: SystemTime = SystemTime(i64::MAX);
 pub const BY_PRIORITY: QueuingDiscipline = QueuingDiscipline::Priority;
 pub const NEGATIVE: Message = Message::Impossible(-1);
-pub const ENTRY: EntryPoint = EntryPoint { address: 7, usable: true };
-pub const NO_ENTRY: EntryPoint = EntryPoint { address: 8, usable: false };
+pub const ENTRY: EntryPoint = EntryPoint { address: 7, flaw: None };
+pub const NO_ENTRY: EntryPoint = EntryPoint { address: 8, flaw: Some("is no function") };
 pub const LONG_NAME: &str = "a name of thirty-three characters";
 
 /// Three aperiodic processes, most urgent first.
@@ -174,7 +174,10 @@ impl Rig {
     pub fn with(change: impl FnOnce(&mut Module)) -> Self {
         let mut module = module();
         change(&mut module);
-        let mut kernel = Kernel::new(&module, &[Image { pages: 2, stacks: Stacks::Carved }; 2]);
+        let mut kernel = Kernel::new(
+            &module,
+            &[Image { pages: 2, stacks: Stacks::Carved, thread_locals: 0 }; 2],
+        );
         kernel.set_timeline(true);
         kernel.serve_interrupts();
         Self { kernel, records: Vec::new(), confirmed: BTreeSet::new(), waiting_in: HashMap::new() }

@@ -2,6 +2,7 @@
 
 mod bindings;
 mod c;
+mod cc;
 mod examples;
 mod images;
 mod new;

@@ -9,7 +9,7 @@ use tempfile::tempdir;
 use crate::support::{Ran, repository, run, wasm653};
 
 /// The pinned toolchains and the command under test, ahead of the user's own programs.
-fn path() -> std::ffi::OsString {
+pub fn path() -> std::ffi::OsString {
     let command = Path::new(env!("CARGO_BIN_EXE_wasm653")).parent().unwrap().to_owned();
     let users = env::var_os("PATH").unwrap();
     let folders = [repository("target/tools/bin"), command].into_iter();

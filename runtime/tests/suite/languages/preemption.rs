@@ -1,10 +1,12 @@
 //! Processes that are preempted while they allocate and print. The guests check their own heaps.
 
+use wasm653::Config;
+
 use super::{alone, builder, lines};
 
 /// What a guest prints and raises until it shuts its partition down.
-fn run_to_idle(guest: &str, keys: &str) -> Vec<String> {
-    let mut module = builder(&alone(guest, keys)).build().unwrap();
+pub fn run_to_idle(config: &Config) -> Vec<String> {
+    let mut module = builder(config).build().unwrap();
     let mut printed = Vec::new();
     while module.summary().partitions[0].mode != "IDLE" {
         assert!(module.summary().frames < 5_000, "wedged after {:?}", printed.last());
@@ -15,12 +17,12 @@ fn run_to_idle(guest: &str, keys: &str) -> Vec<String> {
 }
 
 /// Whether a line is as `process` printed it: its name, a count, and that many of its initial.
-fn is_whole(line: &str, process: &str) -> bool {
+pub fn is_whole(line: &str, process: &str) -> bool {
     let letters = line.rsplit(' ').next().unwrap().len();
     line == format!("{process} {letters} {}", process[..1].repeat(letters))
 }
 
-fn assert_whole_lines(mut lines: Vec<String>, preemptions: usize) {
+pub fn assert_whole_lines(mut lines: Vec<String>, preemptions: usize) {
     assert_eq!(lines.pop().unwrap(), "done");
     let (high, others): (Vec<_>, Vec<_>) = lines.iter().partition(|line| is_whole(line, "high"));
     assert_eq!(others.iter().find(|line| !is_whole(line, "low")), None);
@@ -30,12 +32,12 @@ fn assert_whole_lines(mut lines: Vec<String>, preemptions: usize) {
 
 #[test]
 fn c_keeps_its_heap_and_its_lines_whole_over_a_million_switches() {
-    assert_whole_lines(run_to_idle("c_heap", "args = ['500000']"), 500_000);
+    assert_whole_lines(run_to_idle(&alone("c_heap", "args = ['500000']")), 500_000);
 }
 
 #[test]
 fn a_stripped_c_image_keeps_its_heap_and_is_warned_about_its_lines() {
-    let lines = run_to_idle("c_heap_stripped", "args = ['100000']");
+    let lines = run_to_idle(&alone("c_heap_stripped", "args = ['100000']"));
     assert!(lines[0].starts_with("warning: ") && lines[0].contains("printing"), "{}", lines[0]);
     // The guest prints no capitals, so a line with one is an error.
     assert_eq!(lines[1..].iter().find(|line| line.contains(char::is_uppercase)), None);
@@ -44,10 +46,10 @@ fn a_stripped_c_image_keeps_its_heap_and_is_warned_about_its_lines() {
 
 #[test]
 fn stopping_a_c_process_inside_malloc_or_printf_wedges_nothing() {
-    assert_whole_lines(run_to_idle("c_heap", "args = ['20000', 'stop']"), 20_000);
+    assert_whole_lines(run_to_idle(&alone("c_heap", "args = ['20000', 'stop']")), 20_000);
 }
 
 #[test]
 fn assemblyscript_collects_garbage_while_its_processes_preempt_each_other() {
-    assert_eq!(run_to_idle("assemblyscript_heap", "memory = '2MiB'"), ["done"]);
+    assert_eq!(run_to_idle(&alone("assemblyscript_heap", "memory = '2MiB'")), ["done"]);
 }

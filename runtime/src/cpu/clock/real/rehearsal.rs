@@ -16,7 +16,10 @@ impl SpareKernel {
     pub fn new() -> Self {
         let text = "partition = [{ name = 'p', image = 'p', period = '1ns', duration = '1ns' }]";
         let config = Config::from_toml(text, |_| Ok(Vec::new())).expect("the text is valid");
-        Self(Kernel::new(&config.kernel, &[Image { pages: 0, stacks: Stacks::Own }]))
+        Self(Kernel::new(
+            &config.kernel,
+            &[Image { pages: 0, stacks: Stacks::Own, thread_locals: 0 }],
+        ))
     }
 
     pub fn switch_window(&mut self) {

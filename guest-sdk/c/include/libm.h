@@ -1,0 +1,2 @@
+/* What POK calls it. */
+#include <math.h>
