@@ -15,7 +15,7 @@ use std::io;
 use wasm653_internal_kernel::{Duration, Instant, Kernel};
 
 use super::absence::Absence;
-use super::cost::Cost;
+use super::cost::{Cost, REMEMBERED};
 use super::interrupter::{Interrupter, TRIALS};
 use super::margins::{Costs, Demand, Margins};
 use super::rehearsal::SpareKernel;
@@ -40,6 +40,10 @@ pub(super) struct Approach {
     pub taken: Duration,
     pub absence: Absence,
     costs: Costs,
+    /// The length of a usual window, of which the margins may take only a part.
+    window: Duration,
+    /// How many approaches in a row a process has begun without a ring.
+    without_ring: usize,
     interrupter: Interrupter,
     spare: SpareKernel,
 }
@@ -56,6 +60,8 @@ impl Approach {
             taken: Duration::ZERO,
             absence: Absence::default(),
             costs: Costs::default(),
+            window: Duration::ZERO,
+            without_ring: 0,
             interrupter,
             spare: SpareKernel::new(),
         }
@@ -84,10 +90,11 @@ impl Approach {
         self.costs = Costs { notice, wake_up, rehearsal };
 
         let stretch = demand.stretch(switch.typical());
-        let warning = demand.warning(self.costs.margins().lead, stretch);
+        self.window = demand.vital_window;
+        let warning = demand.warning(self.costs.margins(self.window).lead, stretch);
         self.wall = WallClock::start(stretch);
         self.costs = self.costs.in_module_time(stretch);
-        self.margins = self.costs.margins();
+        self.margins = self.costs.margins(self.window);
         self.absence.start_afresh(Instant::ZERO);
         Ok(warning)
     }
@@ -169,8 +176,13 @@ impl Approach {
         let ring = self.ring.filter(|_| self.interrupter.has_rung());
         self.taken += alarm - ring.unwrap_or(now).max(kernel.now()).min(now);
         self.begin(kernel, now, alarm);
+        self.without_ring += 1;
         if let Some(ring) = ring {
             self.costs.notice.record(self.wall.now() - ring);
+            self.without_ring = 0;
+        } else if self.without_ring.is_multiple_of(REMEMBERED) {
+            // A lead that leaves no room for the timer would never be measured again.
+            self.costs.notice.forget_longer_half();
         }
     }
 
@@ -193,7 +205,7 @@ impl Approach {
         if self.interrupter.timer() != timer {
             self.ring = None;
         }
-        self.margins = self.costs.margins();
+        self.margins = self.costs.margins(self.window);
     }
 
     /// When the loop next has something to do for `alarm`: its rehearsal, or else the switch.

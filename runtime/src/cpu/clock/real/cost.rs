@@ -9,7 +9,7 @@ use std::collections::VecDeque;
 use wasm653_internal_kernel::Duration;
 
 /// How many measurements count. Older ones are forgotten.
-const REMEMBERED: usize = 128;
+pub(super) const REMEMBERED: usize = 128;
 /// One in so many measurements may exceed the margin.
 const OUTLIERS: usize = 32;
 /// A margin is at most this many times the typical cost. What takes longer is a stall, and no
@@ -56,10 +56,22 @@ impl Cost {
     /// How much time to allow, so that it is nearly always enough. That is the longest measurement
     /// but for the outliers, and as much again as that lies above the typical one.
     pub fn margin(&self) -> Duration {
-        let high = self.sorted.iter().nth_back(self.sorted.len() / OUTLIERS);
+        // Among the few measurements of the start, one may be an outlier too.
+        let high = self.sorted.iter().nth_back((self.sorted.len() + OUTLIERS / 2) / OUTLIERS);
         let (typical, high) = (self.typical().as_nanos(), high.map_or(0, |it| it.as_nanos()));
         let spread = (high - typical).max(typical / 4);
         Duration::from_nanos(high.saturating_add(spread).min(typical.saturating_mul(WIDEST)))
+    }
+
+    /// The margin, unless that is more than can be `afforded`. It always covers the typical cost.
+    pub fn margin_within(&self, afforded: Duration) -> Duration {
+        let least = Duration::from_nanos(self.typical().as_nanos() / 4 * 5);
+        self.margin().min(afforded.max(least))
+    }
+
+    /// Keeps only the shorter half of the measurements, and at least one.
+    pub fn forget_longer_half(&mut self) {
+        *self = Self::of(self.sorted[..self.sorted.len().div_ceil(2)].iter().copied());
     }
 
     /// Whether more measurements lie above `limit` than can pass for outliers.
@@ -94,6 +106,18 @@ mod tests {
         let cost = micros([8; 124].into_iter().chain([50_000; 4]));
         assert_eq!(cost.margin(), Duration::from_micros(10));
         assert!(!cost.often_exceeds(Duration::from_micros(10)));
+    }
+
+    #[test]
+    fn one_stall_among_the_first_trials_does_not_set_the_margin() {
+        assert_eq!(micros([8; 15].into_iter().chain([3000])).margin(), Duration::from_micros(10));
+    }
+
+    #[test]
+    fn forgetting_leads_back_to_the_best_that_the_host_has_done() {
+        let mut cost = micros([3000; 15].into_iter().chain([8]));
+        (0..9).for_each(|_| cost.forget_longer_half());
+        assert_eq!(cost.margin(), Duration::from_micros(10));
     }
 
     #[test]

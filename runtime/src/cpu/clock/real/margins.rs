@@ -8,7 +8,9 @@ use super::cost::Cost;
 use crate::Timer;
 
 /// An idle core may spend one part in so many of its time awake, in order to be punctual.
-const IDLE_SHARE: u64 = 32;
+const IDLE_SHARE: u64 = 64;
+/// A process may spend one part in so many of a usual window on watching the clock.
+const BUSY_SHARE: u64 = 16;
 /// A window is of use to a process only if it lasts as long as this many switches in the kernel.
 const SWITCHES_IN_A_WINDOW: u64 = 64;
 
@@ -42,19 +44,21 @@ impl Costs {
         Self { notice, wake_up, rehearsal }
     }
 
-    pub fn margins(&self) -> Margins {
+    /// The margins for windows of about this length. The lead comes out of every window, so on a
+    /// host that is often late by much, some windows start late instead.
+    pub fn margins(&self, window: Duration) -> Margins {
         let rehearsal = self.rehearsal.margin();
-        let lead = self.notice.margin() + rehearsal;
-        let longest = lead.max(self.wake_up.margin());
+        let afforded = Duration::from_nanos(window.as_nanos() / BUSY_SHARE);
+        let lead = self.notice.margin_within(afforded) + rehearsal;
+        let longest = lead.max(self.wake_up.margin_within(afforded));
         Margins { lead, rehearsal, stall: longest + longest }
     }
 
     /// How long before an alarm to wake from a sleep of about this length. The rest is spent
     /// spinning, so after a short sleep the margin only just covers a typical wake-up.
     pub fn sleep_lead(&self, sleep: Duration) -> Duration {
-        let least = self.wake_up.typical().as_nanos() / 4 * 5;
-        let affordable = Duration::from_nanos(least.max(sleep.as_nanos() / IDLE_SHARE));
-        self.wake_up.margin().min(affordable) + self.rehearsal.margin()
+        let afforded = Duration::from_nanos(sleep.as_nanos() / IDLE_SHARE);
+        self.wake_up.margin_within(afforded) + self.rehearsal.margin()
     }
 }
 
@@ -73,7 +77,7 @@ pub(super) struct Demand {
     shortest_window: Duration,
     /// Unless a window of this length is of use, some partition never runs, or the host falls ever
     /// further behind.
-    vital_window: Duration,
+    pub vital_window: Duration,
 }
 
 impl Demand {
@@ -142,7 +146,7 @@ mod tests {
     #[test]
     fn on_any_host_the_ring_leaves_time_for_the_rehearsal_and_is_no_stall() {
         for (notice, wake_up, rehearsal) in [(1, 5, 2), (7, 60, 10), (120, 90, 40), (3000, 50, 9)] {
-            let margins = host(notice, wake_up, rehearsal).margins();
+            let margins = host(notice, wake_up, rehearsal).margins(us(5000));
             assert!(margins.rehearsal > us(rehearsal));
             assert!(margins.lead > us(notice) + margins.rehearsal);
             assert!(margins.lead < us(2 * (notice + rehearsal)));
@@ -151,12 +155,20 @@ mod tests {
     }
 
     #[test]
+    fn a_host_that_is_often_very_late_does_not_take_the_windows_for_the_lead() {
+        let notice = Cost::of((0..128).map(|index| us(if index % 4 == 0 { 4000 } else { 200 })));
+        let costs = Costs { notice, ..host(0, 60, 4) };
+        assert_eq!(costs.margins(us(4800)).lead, us(4800 / BUSY_SHARE + 5));
+        assert_eq!(costs.margins(us(1000)).lead, us(250 + 5));
+    }
+
+    #[test]
     fn an_idle_core_spins_for_a_small_part_of_its_time_however_the_wake_ups_scatter() {
         let wake_up = Cost::of((0..128).map(|index| us(if index % 4 == 0 { 900 } else { 60 })));
         let costs = Costs { wake_up, ..host(7, 0, 4) };
         let spinning = costs.sleep_lead(us(5000)) - us(60);
         assert!(Duration::ZERO < spinning && spinning < us(5000 * 3 / 100), "{spinning}");
-        assert!(costs.sleep_lead(us(50_000)) > us(900));
+        assert!(costs.sleep_lead(us(100_000)) > us(900));
     }
 
     #[test]
