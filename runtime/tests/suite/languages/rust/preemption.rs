@@ -98,7 +98,14 @@ fn std_survives_switches_on_a_slow_processor() {
 #[test]
 fn stopping_a_process_inside_std_leaves_the_other_unharmed() {
     for guest in ["rust_churn", "rust_churn_lto", "rust_churn_debug"] {
-        let [survivor, _] = numbers(churn(guest, "stop", 6_000));
+        // A line of `b` ends where the STOP came. Nothing of the other's may be in it.
+        let is_cut = |line: &str| {
+            line.starts_with('b')
+                && line.chars().all(|it| it.is_ascii_digit() || "b [".contains(it))
+        };
+        let mut lines = churn(guest, "stop", 6_000);
+        lines.retain(|line| !is_cut(line));
+        let [survivor, _] = numbers(lines);
         assert_none_lost(&survivor);
     }
 }
