@@ -95,7 +95,9 @@ impl Builder<'_> {
         let engine = loader::engine(self.clock)?;
         let mut programs: Vec<Arc<Program>> = Vec::new();
         for (index, image) in config.programs.iter().enumerate() {
-            let twin = config.programs[..index].iter().position(|other| other.bytes == image.bytes);
+            let twin = config.programs[..index]
+                .iter()
+                .position(|other| other.bytes == image.bytes && other.tolerated == image.tolerated);
             let program = match twin {
                 Some(twin) => programs[twin].clone(),
                 None => self.load(&engine, index)?,
@@ -118,8 +120,13 @@ impl Builder<'_> {
         let (image, name) =
             (&self.config.programs[index], &self.config.kernel.partitions[index].name);
         let on_compile = &mut || (self.on_compile)(name, image.bytes.len());
-        let mut loader =
-            Loader { engine, clock: self.clock, cache: self.cache.as_deref(), on_compile };
+        let mut loader = Loader {
+            engine,
+            clock: self.clock,
+            cache: self.cache.as_deref(),
+            tolerated: &image.tolerated,
+            on_compile,
+        };
         let program = loader.load(&image.bytes).map_err(|error| {
             let subject = format!("the image {} of partition {name}", image.path);
             match error {

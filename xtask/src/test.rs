@@ -7,7 +7,7 @@ use crate::{client, languages, report};
 
 /// The tests of the suite that need a guest's toolchain or a browser have one of these in their
 /// names.
-const NOT_QUICK: &[&str] = &["languages::", "command::report::"];
+const NOT_QUICK: &[&str] = &["languages::", "command::report::", "verdicts::"];
 
 /// Runs the tests whose names hold one of the filters, or all of them. The filter `client` stands
 /// for the tests of the Python client.

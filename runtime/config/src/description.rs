@@ -44,6 +44,17 @@ pub struct Program {
     pub args: Vec<String>,
     /// The names and values of its environment variables.
     pub env: Vec<(String, String)>,
+    /// What it may do, although that is most often a mistake.
+    pub tolerated: Tolerated,
+}
+
+/// The keys of `[partition.accept]` that switch a check of the program off.
+#[derive(Debug, Clone, Default, PartialEq, Eq)]
+pub struct Tolerated {
+    /// It may read and write the lowest addresses.
+    pub null_access: bool,
+    /// It may write to its constants.
+    pub constant_writes: bool,
 }
 
 /// The UDP ends of a channel.

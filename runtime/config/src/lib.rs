@@ -21,5 +21,5 @@ mod limits;
 pub mod names;
 mod read;
 
-pub use description::{Description, Program, UdpEnds};
+pub use description::{Description, Program, Tolerated, UdpEnds};
 pub use input::{Mistake, Place};

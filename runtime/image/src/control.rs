@@ -7,7 +7,7 @@
 //!
 //! | Addresses | Hold |
 //! |---|---|
-//! | The first [`RECORD_SIZE`] | The [library locks](LibraryLock), [`VISIBLE_PAGES`] and [`RETRY`] |
+//! | The first [`RECORD_SIZE`] | The [library locks](LibraryLock), and single words such as [`RETRY`] |
 //! | [`RECORD_SIZE`] for each process | Its [record] |
 //! | The rest | The globals that the processes share |
 
@@ -59,6 +59,12 @@ pub const VISIBLE_PAGES: u32 = 16;
 /// [`Status::Again`](crate::gate::Status::Again). The host clears it if the request has succeeded
 /// in the meantime with nothing to report, which spares the shim its second call of the gate.
 pub const RETRY: u32 = 20;
+
+/// The address of a flag that is set once an image which writes its own constants has done so.
+pub(crate) const IS_LOADED: u32 = 56;
+
+/// Where a process leaves the address that it is about to be stopped for.
+pub const FAULT_ADDRESS: u32 = 60;
 
 /// The size of a process's record.
 pub const RECORD_SIZE: u32 = 64;

@@ -14,6 +14,7 @@ use crate::c_state::CState;
 use crate::control;
 use crate::entry_points::EntryPoints;
 use crate::error::ImageError;
+use crate::layout::Layout;
 use crate::library::{self, Library};
 use crate::risks::{self, Risk};
 use crate::survey::{Survey, constant, operators};
@@ -42,6 +43,8 @@ pub struct Conventions {
     pub(crate) main: Vec<u32>,
     /// Its stack in linear memory, if it has one.
     pub stack: Option<Stack>,
+    /// Where things lie in its memory, if a linker has put them there.
+    pub layout: Option<Layout>,
     /// The data of which each process needs a copy.
     pub thread_locals: Option<ThreadLocals>,
     /// What its C library has once, although it belongs to a process.
@@ -121,8 +124,7 @@ impl Conventions {
                 "link it as a whole program, not as a shared library",
             ));
         }
-        let is_assemblyscript = survey.global_names.values().any(|name| name.starts_with("~lib/"))
-            || survey.imports.iter().any(|it| (it.module, it.name) == ("env", "abort"));
+        let is_assemblyscript = survey.is_assemblyscript();
         let allocate_stack = (survey.callable_export("__apex_wasm_proc_alloc"))
             .filter(|&it| *survey.type_of(it) == FuncType::new([], [ValType::I32]));
         let pointer = stack_pointer(survey, is_assemblyscript);
@@ -146,6 +148,7 @@ impl Conventions {
         let shared_globals: HashMap<u32, u32> =
             shared.zip((0..).map(control::shared_global)).collect();
 
+        let layout = Layout::of(survey);
         let stack = pointer.map(|pointer| {
             let top = constant(&survey.globals[pointer as usize].init_expr).unwrap_or(0);
             let data_end = survey
@@ -167,7 +170,11 @@ impl Conventions {
                         limit: data_end,
                     }
                 }
-                (None, None) => Stack { kind: StackKind::Carved, pointer, top, limit: data_end },
+                (None, None) => {
+                    let linked = layout.as_ref().filter(|it| it.stack_pointer == pointer);
+                    let limit = linked.map_or(data_end, |it| it.stack.start);
+                    Stack { kind: StackKind::Carved, pointer, top, limit }
+                }
             }
         });
         let library = library::find(survey, is_assemblyscript, pointer);
@@ -180,6 +187,7 @@ impl Conventions {
         Ok(Self {
             main: main(survey)?,
             stack,
+            layout,
             thread_locals,
             shared_globals,
             c_state,

@@ -14,6 +14,10 @@ use crate::control::LibraryLock;
 pub const HOST: &str = "wasm653:host";
 /// The name of the gate among those imports.
 pub const GATE: &str = "gate";
+/// The name of the function that takes a probe's [`Signal`] among those imports.
+pub const SIGNAL: &str = "signal";
+/// The function index of that import. It follows the gate.
+pub(crate) const SIGNAL_INDEX: u32 = 1;
 /// The name of the partition's memory among those imports.
 pub const MEMORY: &str = "memory";
 /// The name of the [control memory](crate::control) among those imports.
@@ -51,8 +55,6 @@ pub enum Request {
     Wait64,
     /// The same for `memory.atomic.notify`.
     Notify,
-    /// End the process, whose stack is used up.
-    StackOverflow,
     /// End the process, for which the image's own stack allocator has no stack left.
     NoStack,
     /// Give the process a lock that it has found taken.
@@ -66,13 +68,12 @@ pub enum Request {
 
 impl Request {
     /// An import's number is its index. These take the negative numbers, from -1 down.
-    const OTHERS: [Self; 12] = [
+    const OTHERS: [Self; 11] = [
         Self::Fetch,
         Self::Grow,
         Self::Wait32,
         Self::Wait64,
         Self::Notify,
-        Self::StackOverflow,
         Self::NoStack,
         Self::Contend(LibraryLock::Line),
         Self::Contend(LibraryLock::State),
@@ -95,6 +96,29 @@ impl Request {
     #[inline]
     pub fn from_number(number: i32) -> Self {
         u32::try_from(number).map_or_else(|_| Self::OTHERS[!number as usize], Self::Import)
+    }
+}
+
+/// What a [probe](crate::probe) tells the host, together with two numbers. It takes no module time,
+/// and the process goes on at once.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum Signal {
+    /// The process must be stopped for its stack, which it has lowered to the first number.
+    StackOverflow,
+}
+
+impl Signal {
+    const ALL: &[Self] = &[Self::StackOverflow];
+
+    /// The number that stands for it in a call.
+    pub(crate) fn number(self) -> i32 {
+        Self::ALL.iter().position(|&other| other == self).expect("every signal is listed") as i32
+    }
+
+    /// The signal that a number stands for. Only a probe's code can send one.
+    #[inline]
+    pub fn from_number(number: i32) -> Self {
+        Self::ALL[number as usize]
     }
 }
 

@@ -11,7 +11,8 @@
 //! 1. [`Survey`] lists what a valid module contains.
 //! 2. [`Conventions`] works out from the survey how the module was built: where it begins, how it
 //!    keeps its stack, and which of its library functions need a lock.
-//! 3. [`rewrite`] writes the new module, and a [`SourceMap`] that leads back to the old one.
+//! 3. [`rewrite`] writes the new module, and a [`SourceMap`] that leads back to the old one. On
+//!    the way, [probes](probe) add the code that watches the program.
 //!
 //! The rewritten module talks to the host in two ways, and both sides take their layout from
 //! here. It calls one host function, the [`gate`], and it shares one small extra memory with the
@@ -19,6 +20,7 @@
 
 #![forbid(unsafe_code)]
 
+mod access;
 pub mod c_state;
 mod collected;
 pub mod control;
@@ -28,22 +30,28 @@ mod error;
 mod file;
 pub mod gate;
 mod inlined;
+mod layout;
 mod library;
 mod limits;
 mod names;
+pub mod probe;
 pub mod rewrite;
 mod risks;
 mod source_map;
 mod survey;
 mod thread_locals;
+mod values;
+mod variables;
 
 pub use collected::Collected;
 pub use conventions::{Conventions, Stack, StackKind};
 pub use entry_points::{EntryForm, EntryPoints};
 pub use error::ImageError;
 pub use file::Binary;
+pub use layout::{Layout, Protection};
 pub use limits::{FEATURES, MAX_TABLE_ELEMENTS};
 pub use risks::Risk;
-pub use source_map::{CodePlace, SourceMap, SourcePlace};
+pub use source_map::{CodePlace, Objection, SourceMap, SourcePlace};
 pub use survey::Survey;
 pub use thread_locals::ThreadLocals;
+pub use variables::{VariablePart, Variables};

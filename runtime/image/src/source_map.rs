@@ -42,10 +42,60 @@ pub struct SourcePlace {
 /// of that code in the image.
 pub(crate) type Offsets = Vec<(u32, u32)>;
 
+/// The offset in the image of what lies at an offset in a rewritten body. Code that the rewrite put
+/// in belongs to the instruction that it stands for.
+pub(crate) fn original_offset(offsets: &Offsets, at: u32) -> u32 {
+    let next = offsets.partition_point(|&(rewritten, _)| rewritten <= at);
+    let (rewritten, original) = offsets[next.saturating_sub(1)];
+    let last =
+        offsets.get(next).map_or(u32::MAX, |&(_, next)| next.saturating_sub(1).max(original));
+    (original + at.saturating_sub(rewritten)).min(last)
+}
+
+/// Why a [probe](crate::probe) has stopped a process.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum Objection {
+    /// It was about to read a protected address.
+    Read,
+    /// It was about to write to one.
+    Write,
+    /// It has taken more stack than it has.
+    Stack,
+}
+
+/// What the probes' pass has done to a function. Offsets after the pass count from the end of the
+/// `header`, which declares the locals.
+pub(crate) struct Probed {
+    pub function: u32,
+    pub header: u32,
+    pub detours: Vec<Detour>,
+    /// The offset of each trap that a probe has written.
+    pub objections: Vec<(u32, Objection)>,
+}
+
+/// An instruction that follows code of the pass, by its offsets after the pass and before it.
+pub(crate) struct Detour {
+    pub after: u32,
+    pub before: u32,
+}
+
+impl Probed {
+    /// The offset before the pass. A probe's code belongs to the instruction that follows it.
+    fn offset_before(&self, at: u32) -> u32 {
+        let at = at.saturating_sub(self.header);
+        let next = self.detours.partition_point(|it| it.after <= at);
+        let Detour { after, before } = self.detours[next.saturating_sub(1)];
+        let last = self.detours.get(next).map_or(u32::MAX, |it| it.before);
+        (before + at.saturating_sub(after)).min(last)
+    }
+}
+
 pub(crate) struct ModuleMap {
     /// The index that the first of the image's own bodies has before and after the rewrite.
     first: (u32, u32),
     offsets: Vec<Offsets>,
+    /// For every function with a body, in the order of their indices.
+    probed: Vec<Probed>,
     names: HashMap<u32, String>,
     /// DWARF addresses count from the start of the code section.
     code_start: u32,
@@ -67,6 +117,13 @@ impl SourceMap {
         self.0.get(place.module.parse::<usize>().ok()?)?.locate(place.function, place.offset)
     }
 
+    /// Why a probe has written the trap at this place, if one has.
+    pub fn objection(&self, place: CodePlace<'_>) -> Option<Objection> {
+        let probed = self.0.get(place.module.parse::<usize>().ok()?)?.probed(place.function)?;
+        let at = place.offset.checked_sub(probed.header)?;
+        probed.objections.iter().find(|it| it.0 == at).map(|it| it.1)
+    }
+
     /// Reads the line tables now, so that no fault has to wait for that.
     pub fn prepare(&self) {
         self.0.iter().for_each(|module| _ = module.lines());
@@ -75,12 +132,18 @@ impl SourceMap {
 
 impl ModuleMap {
     /// The rewrite has put `shift` functions before the image's own, whose offsets these are.
-    pub fn new(survey: &Survey<'_>, shift: u32, offsets: Vec<Offsets>) -> Self {
+    pub fn new(
+        survey: &Survey<'_>,
+        shift: u32,
+        offsets: Vec<Offsets>,
+        probed: Vec<Probed>,
+    ) -> Self {
         let code =
             survey.sections.iter().find(|(id, _)| *id == wasm_encoder::SectionId::Code as u8);
         Self {
             first: (survey.imported_functions(), survey.imported_functions() + shift),
             offsets,
+            probed,
             names: survey.function_names.clone(),
             code_start: code.map_or(0, |(_, range)| range.start as u32),
             debug_sections: survey
@@ -92,15 +155,14 @@ impl ModuleMap {
         }
     }
 
+    fn probed(&self, function: u32) -> Option<&Probed> {
+        self.probed.get(function.checked_sub(self.probed.first()?.function)? as usize)
+    }
+
     fn locate(&self, function: u32, at: u32) -> Option<SourcePlace> {
         let body = function.checked_sub(self.first.1)?;
         let offsets = self.offsets.get(body as usize)?;
-        let next = offsets.partition_point(|&(rewritten, _)| rewritten <= at);
-        let (rewritten, original) = offsets[next.saturating_sub(1)];
-        // Code that the rewrite put in belongs to the instruction that it stands for.
-        let last =
-            offsets.get(next).map_or(u32::MAX, |&(_, next)| next.saturating_sub(1).max(original));
-        let offset = (original + at.saturating_sub(rewritten)).min(last);
+        let offset = original_offset(offsets, self.probed(function)?.offset_before(at));
 
         let address = u64::from(offset - self.code_start);
         let lines = self.lines();

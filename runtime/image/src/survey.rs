@@ -46,6 +46,9 @@ pub struct Survey<'a> {
     /// Demangled.
     pub(crate) function_names: HashMap<u32, String>,
     pub(crate) global_names: HashMap<u32, &'a str>,
+    pub(crate) data_names: HashMap<u32, &'a str>,
+    /// Whether it has a section in which compilers and linkers record themselves.
+    pub(crate) names_its_tools: bool,
     pub(crate) debug_sections: HashMap<&'a str, &'a [u8]>,
 }
 
@@ -119,6 +122,9 @@ impl<'a> Survey<'a> {
                 KnownCustom::Name(names) => {
                     names.into_iter().map_while(Result::ok).for_each(|it| self.add_names(it))
                 }
+                _ if matches!(section.name(), "producers" | "target_features") => {
+                    self.names_its_tools = true
+                }
                 _ if section.name().starts_with(".debug_") => {
                     _ = self.debug_sections.insert(section.name(), section.data())
                 }
@@ -137,6 +143,7 @@ impl<'a> Survey<'a> {
             Name::Function(map) => {
                 self.function_names.extend(all(map).map(|(index, name)| (index, demangle(name))))
             }
+            Name::Data(map) => self.data_names.extend(all(map)),
             Name::Global(map) => self.global_names.extend(all(map)),
             _ => {}
         }
@@ -257,6 +264,16 @@ impl<'a> Survey<'a> {
             (0..self.globals.len() as u32).find(|index| self.global_names.get(index) == Some(&name))
         };
         self.export(ExternalKind::Global, name).or_else(named)
+    }
+
+    /// The address that the linker has exported under this name.
+    pub(crate) fn address_named(&self, name: &str) -> Option<u32> {
+        constant(&self.globals.get(self.export(ExternalKind::Global, name)? as usize)?.init_expr)
+    }
+
+    pub(crate) fn is_assemblyscript(&self) -> bool {
+        self.global_names.values().any(|name| name.starts_with("~lib/"))
+            || self.imports.iter().any(|it| (it.module, it.name) == ("env", "abort"))
     }
 
     /// The pages of the memories that it starts with.

@@ -9,7 +9,7 @@ fn try_rewrite(file: &[u8], options: Options) -> Result<Vec<u8>, ImageError> {
     let Binary::Module(wasm) = Binary::read(file)? else { panic!("it is a component") };
     let survey = Survey::new(&wasm, 0)?;
     let routes = vec![Route::Direct; survey.function_imports().count()];
-    Ok(rewrite::partition(&survey, &Conventions::of(&survey)?, &routes, options)?.0)
+    Ok(rewrite::partition(&survey, &Conventions::of(&survey)?, &routes, options, &mut [])?.0)
 }
 
 /// For each of the module's own functions, how many of its rewritten instructions are `wanted`.

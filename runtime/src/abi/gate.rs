@@ -5,12 +5,13 @@
 //! makes a check for preemption due and says so in its status. The shim that the rewrite put round
 //! it then runs into that check.
 
-use wasm653_internal_image::gate::{GATE, HOST, Request, Status};
+use wasm653_internal_image::gate::{GATE, HOST, Request, SIGNAL, Status};
 use wasm653_internal_kernel::{Address, ErrorCode, Fault, SystemTime};
 use wasmtime::{Caller, Engine, Linker};
 
 use super::guest::CoreGuest;
 use super::imports::Import;
+use super::signal::signal;
 use super::values::{Arguments, Inputs, Outputs};
 use crate::cpu::{Abort, Machine, skip_idle_turns, with_machine};
 
@@ -22,6 +23,7 @@ pub(crate) fn core_linker(engine: &Engine) -> wasmtime::Result<Linker<CoreGuest>
     linker.func_wrap(HOST, GATE, |caller: Caller<'_, CoreGuest>, request: i32, a: i64, b: i64, c: i64, d: i64, e: i64, f: i64, g: i64, h: i64, i: i64| {
         gate(caller, Request::from_number(request), &[a, b, c, d, e, f, g, h, i])
     })?;
+    linker.func_wrap(HOST, SIGNAL, signal)?;
     Ok(linker)
 }
 
@@ -94,13 +96,6 @@ fn serve(
             machine.wait_on_word(Address(address), is_equal, SystemTime(arguments[2]))
         }
         Request::Notify => machine.notify(Address(arguments[0] as u32), arguments[1] as u32),
-        Request::StackOverflow => {
-            return Err(Fault::new(
-                ErrorCode::StackOverflow,
-                "its linear stack is used up: raise its STACK_SIZE",
-            )
-            .into());
-        }
         Request::NoStack => {
             return Err(Fault::new(
                 ErrorCode::StackOverflow,

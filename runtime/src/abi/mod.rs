@@ -9,6 +9,7 @@
 //! | `values.rs`, `services.rs` | One line for each service, whatever the ABI |
 //! | `plan.rs` | Where a core module keeps a service's arguments, derived from the WIT |
 //! | `imports.rs`, `gate.rs` | What a core module may import, and the function that serves it all |
+//! | `signal.rs` | What the probes in a core module tell the host |
 //! | `system.rs`, `poll.rs`, `wasi.rs` | The calls that are not APEX |
 //! | `component/` | The same for components |
 //! | `guest.rs` | What the bindings keep in a process's store |
@@ -21,6 +22,7 @@ mod imports;
 mod plan;
 mod poll;
 mod services;
+mod signal;
 mod system;
 mod values;
 mod wasi;

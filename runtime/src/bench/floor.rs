@@ -10,7 +10,7 @@ use wasmtime::{Engine, Linker, Module, Store};
 use super::modules::BATCH;
 use super::workload::Runner;
 use crate::Clock;
-use crate::loader::engine;
+use crate::loader::bare_engine;
 
 /// Two stores that spin, and are suspended every ten fuel.
 pub(super) fn preemption() -> Result<Runner> {
@@ -26,7 +26,7 @@ pub(super) fn blocking_call() -> Result<Runner> {
 }
 
 fn alternate(body: &str, interval: u64) -> Result<Runner> {
-    let engine = engine(Clock::Virtual)?;
+    let engine = bare_engine(Clock::Virtual)?;
     let text =
         format!(r#"(module (import "" "block" (func $block)) (func (export "run") {body}))"#);
     let mut linker = Linker::new(&engine);
@@ -71,8 +71,8 @@ pub(super) enum Interruption {
 pub(super) fn compute(interruption: Interruption) -> Result<Runner> {
     let engine = match interruption {
         Interruption::None => Engine::default(),
-        Interruption::Fuel => engine(Clock::Virtual)?,
-        Interruption::Epochs => engine(Clock::Real)?,
+        Interruption::Fuel => bare_engine(Clock::Virtual)?,
+        Interruption::Epochs => bare_engine(Clock::Real)?,
     };
     let text = format!(
         "(module (memory 1) (global $__stack_pointer (mut i32) (i32.const 65536)) {})",

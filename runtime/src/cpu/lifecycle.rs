@@ -4,7 +4,7 @@
 //! the kernel first chooses a process that it has not seen, and throws one away on the kernel's
 //! orders.
 
-use wasm653_internal_image::{CodePlace, SourceMap, Stack, control};
+use wasm653_internal_image::{CodePlace, Protection, SourceMap, Stack, control};
 use wasm653_internal_kernel::config::PartitionIndex;
 use wasm653_internal_kernel::{Order, Running, Slot, Start};
 use wasmtime::WasmBacktrace;
@@ -73,7 +73,7 @@ impl Machine {
         let start = self.kernel.start_of(self.core.process);
         let state = &mut self.partitions[partition.0];
         let stack = state.program.conventions().and_then(|it| it.stack);
-        let (stack_top, stack_size) = stack_of(slot, &start, stack);
+        let (stack_top, stack_size) = stack_of(slot, &start, stack, &state.program.protection);
         let (environment, entry_point) = (&state.environment, start.entry_point);
         let launch = Launch { environment, slot, entry_point, stack_top, stack_size };
         let code = match &state.program.code {
@@ -82,7 +82,10 @@ impl Machine {
         };
         let space = match &mut state.space {
             Some(space) => space,
-            none => none.insert(AddressSpace::new(code, state.program.pages as u32, state.budget)?),
+            none => {
+                let probes = &mut state.probe_memories;
+                none.insert(AddressSpace::new(&state.program, code, state.budget, probes)?)
+            }
         };
         space.extend_to(self.kernel.memory_pages(partition))?;
         (space.launcher)(&launch)
@@ -94,7 +97,8 @@ impl Machine {
         let process = self.core.process;
         self.flush_lines(process.partition, process.slot);
         let Err(error) = result else { return self.kernel.call(false).stop_self() };
-        match Ending::of(&error, self.task().panic.take()) {
+        let panic = self.task().panic.take();
+        match self.violation(&error).map_or_else(|| Ending::of(&error, panic), Ending::Error) {
             Ending::Exit(status) => self.kernel.call(false).exit(status),
             Ending::Error(mut raised) => {
                 self.publish();
@@ -166,13 +170,18 @@ impl Machine {
 }
 
 /// The top and the size of the stack with which a process begins.
-fn stack_of(slot: Slot, start: &Start, stack: Option<Stack>) -> (u32, u32) {
+fn stack_of(
+    slot: Slot,
+    start: &Start,
+    stack: Option<Stack>,
+    protection: &Protection,
+) -> (u32, u32) {
     match (&start.stack, stack) {
         (Some(carved), _) => (carved.end, carved.len() as u32),
         (None, Some(stack)) if stack.is_own() && slot != Slot::MAIN => (0, start.stack_size),
         // Nothing says how large a stack the image gives to main.
         (None, Some(stack)) if stack.is_own() => (0, i32::MAX as u32),
-        (None, Some(stack)) => (stack.top, stack.top - stack.limit),
+        (None, Some(stack)) => (stack.top, stack.top - stack.limit.max(protection.null_end)),
         (None, None) => (0, 0),
     }
 }

@@ -2,6 +2,7 @@
 
 use std::ops::Range;
 
+use wasm653_internal_image::Protection;
 use wasm653_internal_kernel::{ErrorCode, Fault};
 use wasmtime::SharedMemory;
 
@@ -13,7 +14,7 @@ use super::ending::Abort;
 /// and none of it while a host function holds a slice. Each host function uses one handle on a
 /// memory at a time, so the borrow rules of that handle are those of the memory.
 #[derive(Clone)]
-pub(crate) struct Memory(SharedMemory);
+pub(crate) struct Memory(SharedMemory, Protection);
 
 #[allow(unsafe_code, reason = "wasmtime gives a shared memory's bytes only as cells")]
 impl Memory {
@@ -36,7 +37,12 @@ impl Memory {
 
 impl Memory {
     pub(super) fn new(shared: SharedMemory) -> Self {
-        Self(shared)
+        Self(shared, Protection::default())
+    }
+
+    /// The same memory, in which a service may do no more than the guest's own code.
+    pub(super) fn protected(self, protection: Protection) -> Self {
+        Self(self.0, protection)
     }
 
     /// The memory as wasmtime links and grows it.
@@ -46,6 +52,9 @@ impl Memory {
 
     #[inline]
     pub fn read(&self, address: u64, length: usize) -> Result<&[u8], Abort> {
+        if self.1.is_null(address, length) {
+            return Err(null(address));
+        }
         self.bytes().get(range(address, length)).ok_or_else(|| violation(address, length))
     }
 
@@ -61,12 +70,18 @@ impl Memory {
 
     /// The bytes before a NUL, or the first `most`. No byte past the NUL need be in bounds.
     pub fn until_nul(&self, address: u64, most: usize) -> Result<&[u8], Abort> {
+        self.read(address, most.min(1))?;
         let rest = self.bytes().get(range(address, 0).start..).unwrap_or_default();
         self.read(address, rest.iter().take(most).position(|&byte| byte == 0).unwrap_or(most))
     }
 
     #[inline]
     pub fn write(&mut self, address: u64, bytes: &[u8]) -> Result<(), Abort> {
+        if self.1.is_null(address, bytes.len()) {
+            return Err(null(address));
+        } else if self.1.is_constant(address, bytes.len()) {
+            return Err(constant(address));
+        }
         let place = self.bytes_mut().get_mut(range(address, bytes.len()));
         place
             .map(|place| place.copy_from_slice(bytes))
@@ -90,6 +105,23 @@ impl Memory {
 fn range(address: u64, length: usize) -> Range<usize> {
     let start = usize::try_from(address).unwrap_or(usize::MAX);
     start..start.saturating_add(length)
+}
+
+/// How the cause of a violation at NULL ends.
+pub(super) const NULL_ADVICE: &str = "if that is meant, set `accept.null_access = true`";
+/// How the cause of a write to a constant ends.
+pub(super) const CONSTANT_ADVICE: &str = "if that is meant, set `accept.constant_writes = true`";
+
+#[cold]
+fn null(address: u64) -> Abort {
+    let cause = format!("passed a service NULL, for an access at {address:#x}; {NULL_ADVICE}");
+    Fault::new(ErrorCode::MemoryViolation, cause).into()
+}
+
+#[cold]
+fn constant(address: u64) -> Abort {
+    let cause = format!("had a service write to the constant at {address:#x}; {CONSTANT_ADVICE}");
+    Fault::new(ErrorCode::MemoryViolation, cause).into()
 }
 
 #[cold]

@@ -17,7 +17,7 @@
 //! | `locks.rs`, `c_state.rs`, `shared_stack.rs` | What lets the processes of a partition share one library |
 //! | `machine.rs`, `publisher.rs` | All of the above in one value, and the way out for its events |
 //! | `requests.rs`, `addresses.rs`, `output.rs` | What a host function can ask of the machine |
-//! | `lifecycle.rs`, `store.rs`, `ending.rs` | How a process starts and ends |
+//! | `lifecycle.rs`, `store.rs`, `ending.rs`, `violation.rs` | How a process starts and ends |
 //! | `collector.rs` | The time of a process that has collected objects |
 //! | `schedule.rs` | The loop |
 
@@ -43,7 +43,9 @@ mod schedule;
 mod shared_stack;
 mod store;
 mod task;
+mod violation;
 
+pub(crate) use self::clock::meter::refund_signal;
 pub(crate) use self::clock::{CoreClock, Timekeeper, skip_idle_turns};
 pub(crate) use self::collector::Pauses;
 pub(crate) use self::current::{until, with_machine};

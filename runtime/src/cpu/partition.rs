@@ -15,6 +15,8 @@ pub(crate) struct Partition {
     pub(super) tasks: Vec<Task>,
     /// A core module has one from its first start until it is wiped. A component never has.
     pub(super) space: Option<AddressSpace>,
+    /// Made at its first start, and kept when it restarts.
+    pub(super) probe_memories: Vec<(&'static str, Memory)>,
     /// Whether its image has library locks. This and the next two are copied from the program, because
     /// every switch asks.
     pub(super) has_locks: bool,
@@ -40,6 +42,7 @@ impl Partition {
         Self {
             tasks: Vec::new(),
             space: None,
+            probe_memories: Vec::new(),
             has_locks: conventions.is_some_and(|it| it.has_locks()),
             shares_stack: conventions.and_then(|it| it.stack).is_some_and(|it| it.is_shared()),
             has_c_state: conventions.is_some_and(|it| it.c_state.is_present()),
@@ -72,15 +75,26 @@ pub(super) struct AddressSpace {
 }
 
 impl AddressSpace {
-    /// Zeroed memories, of which the guest's has `pages` pages and may grow to `budget`.
-    pub fn new(code: &ModuleCode, pages: u32, budget: u32) -> Result<Self> {
+    /// Zeroed memories, of which the guest's may grow to `budget` pages. Makes the probes' memories
+    /// too, if they are not there yet.
+    pub fn new(
+        program: &Program,
+        code: &ModuleCode,
+        budget: u32,
+        probe_memories: &mut Vec<(&'static str, Memory)>,
+    ) -> Result<Self> {
+        let pages = program.pages as u32;
         let new = |pages, most| {
             SharedMemory::new(&code.engine, MemoryType::shared(pages, most)).map(Memory::new)
         };
         let control_pages = code.conventions.control_pages();
         let (memory, mut control) = (new(pages, budget)?, new(control_pages, control_pages)?);
+        let memory = memory.protected(program.protection.clone());
+        for &(name, pages) in &code.probe_memories[probe_memories.len()..] {
+            probe_memories.push((name, new(pages, pages)?));
+        }
         control.set(control::VISIBLE_PAGES, pages);
-        let launcher = (code.link)(&memory, &control)?;
+        let launcher = (code.link)(&memory, &control, probe_memories)?;
         Ok(Self { memory, control, own_pages: pages.into(), launcher, resident: None, parked: 0 })
     }
 

@@ -5,7 +5,7 @@
 
 use std::pin::Pin;
 
-use wasm653_internal_image::{Collected, Conventions, Risk, SourceMap, StackKind};
+use wasm653_internal_image::{Collected, Conventions, Protection, Risk, SourceMap, StackKind};
 use wasm653_internal_kernel::{self as kernel, Slot, Stacks};
 use wasmtime::{Engine, Result};
 
@@ -17,13 +17,15 @@ pub(crate) type Context = Pin<Box<dyn Future<Output = Result<()>> + Send>>;
 /// Makes a new context for a process.
 pub(crate) type Launcher = Box<dyn Fn(&Launch<'_>) -> Result<Context> + Send + Sync>;
 
-/// Links a core module to a partition's memory and its control memory, in that order.
-type Link = Box<dyn Fn(&Memory, &Memory) -> Result<Launcher> + Send + Sync>;
+/// Links a core module to a partition's memory, its control memory and its probes' memories.
+type Link = Box<dyn Fn(&Memory, &Memory, &[(&str, Memory)]) -> Result<Launcher> + Send + Sync>;
 
 /// A compiled image. Partitions that name the same bytes share one.
 pub(crate) struct Program {
     pub code: Code,
     pub source_map: SourceMap,
+    /// What neither a core module nor a service on its behalf may touch.
+    pub protection: Protection,
     /// The pages that it needs before it runs.
     pub pages: u64,
     pub collected: Collected,
@@ -43,6 +45,8 @@ pub(crate) struct ModuleCode {
     pub conventions: Conventions,
     pub engine: Engine,
     pub link: Link,
+    /// The name and the pages of each memory that its probes use.
+    pub probe_memories: Vec<(&'static str, u32)>,
 }
 
 /// How one process is to begin.

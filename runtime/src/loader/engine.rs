@@ -3,15 +3,35 @@
 use std::num::NonZeroUsize;
 
 use wasm653_internal_image::FEATURES;
-use wasmtime::{Config, Engine, Result, WasmFeatures};
+use wasmtime::{Config, Engine, OperatorCost, Result, WasmFeatures};
 
 use crate::Clock;
 
 /// The most calls that a backtrace shows.
 const MAX_FRAMES: usize = 48;
 
-/// The engine for a clock. Fuel preempts a process on the virtual one, and epochs on the real one.
+/// The engine for rewritten code, which [spells out what it costs](wasm653_internal_image::probe).
 pub(crate) fn engine(clock: Clock) -> Result<Engine> {
+    let mut cost = OperatorCost::new();
+    macro_rules! give_away {
+        ($(@$proposal:ident $name:ident $({ $($arguments:tt)* })? => $visit:ident ($($arity:tt)*))*) => {
+            $(cost.$name = 0;)*
+        };
+    }
+    wasmparser::for_each_operator!(give_away);
+    // Branches keep their price, so that the loops which wasmtime writes to join the parts of a
+    // component can be preempted too.
+    (cost.Nop, cost.Br, cost.BrIf) = (1, 1, 1);
+    Engine::new(settings(clock).operator_cost(cost).wasm_branch_hinting(true))
+}
+
+/// The same engine for code as a compiler wrote it.
+pub(crate) fn bare_engine(clock: Clock) -> Result<Engine> {
+    Engine::new(&settings(clock))
+}
+
+/// Fuel preempts a process on the virtual clock, and epochs on the real one.
+fn settings(clock: Clock) -> Config {
     let is_virtual = clock == Clock::Virtual;
     let mut config = Config::new();
     config.wasm_features(WasmFeatures::all(), false).wasm_features(FEATURES, true);
@@ -19,5 +39,5 @@ pub(crate) fn engine(clock: Clock) -> Result<Engine> {
     // The bits of a NaN depend on the host's processor, and a virtual run must not.
     config.cranelift_nan_canonicalization(is_virtual).relaxed_simd_deterministic(true);
     config.wasm_backtrace_max_frames(NonZeroUsize::new(MAX_FRAMES));
-    Engine::new(&config)
+    config
 }

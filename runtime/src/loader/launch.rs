@@ -46,15 +46,19 @@ pub(super) fn module(
     conventions: Conventions,
     linker: Linker<CoreGuest>,
     bindings: Bindings,
+    probe_memories: Vec<(&'static str, u32)>,
     timing: Timing,
 ) -> ModuleCode {
     let (engine, bindings) = (module.engine().clone(), Arc::new(bindings));
-    let link = move |memory: &Memory, control: &Memory| {
+    let link = move |memory: &Memory, control: &Memory, probes: &[(&str, Memory)]| {
         // Shared memories belong to no store, so any store will do to define them.
         let store = Store::new(module.engine(), CoreGuest::placeholder());
         let mut linker = linker.clone();
         linker.define(&store, HOST, MEMORY, memory.shared().clone())?;
         linker.define(&store, HOST, CONTROL, control.shared().clone())?;
+        for (name, memory) in probes {
+            linker.define(&store, HOST, name, memory.shared().clone())?;
+        }
         Ok(linked_module(
             linker.instantiate_pre(&module)?,
             bindings.clone(),
@@ -62,7 +66,7 @@ pub(super) fn module(
             timing,
         ))
     };
-    ModuleCode { conventions, engine, link: Box::new(link) }
+    ModuleCode { conventions, engine, link: Box::new(link), probe_memories }
 }
 
 fn linked_module(

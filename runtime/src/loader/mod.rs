@@ -11,12 +11,16 @@ mod launch;
 
 use std::path::Path;
 
-use wasm653_internal_image::{Binary, Collected, Conventions, ImageError, Survey, rewrite};
+use wasm653_internal_config::Tolerated;
+use wasm653_internal_image::probe::{Guards, Probe};
+use wasm653_internal_image::{
+    Binary, Collected, Conventions, ImageError, Layout, Protection, Survey, rewrite,
+};
 use wasmtime::Engine;
 
 use self::cache::Compiled;
 pub(crate) use self::cache::default_folder as default_cache_folder;
-pub(crate) use self::engine::engine;
+pub(crate) use self::engine::{bare_engine, engine};
 use crate::abi::{self, Absent, Bindings, Import};
 use crate::cpu::{Code, Program};
 use crate::{Clock, host};
@@ -40,6 +44,7 @@ pub(crate) struct Loader<'a> {
     pub engine: &'a Engine,
     pub clock: Clock,
     pub cache: Option<&'a Path>,
+    pub tolerated: &'a Tolerated,
     /// Is told of an image that the cache does not have.
     pub on_compile: &'a mut dyn FnMut(),
 }
@@ -60,15 +65,29 @@ impl Loader<'_> {
         let imports = imports::resolve(&survey, &linker)?;
         let routes: Vec<_> = imports.iter().map(Import::route).collect();
         let options = rewrite::Options { skips_idle_loops: self.clock == Clock::Virtual };
-        let (rewritten, source_map) = rewrite::partition(&survey, &conventions, &routes, options)?;
+        let protection =
+            conventions.layout.as_ref().map(|it| self.protection(it)).unwrap_or_default();
+        let mut guards = Guards::new(&conventions, protection.clone());
+        let (mut probes, probe_memories): (Vec<&mut dyn Probe>, _) =
+            (vec![&mut guards], Vec::new());
+        let (rewritten, source_map) =
+            rewrite::partition(&survey, &conventions, &routes, options, &mut probes)?;
         let module = self.compile(&rewritten)?;
         let absent_imports = Absent::describe(&imports::absent(&imports));
         let collected = Collected::of(wasm);
         let bindings = Bindings { imports, entry_points: conventions.entry_points.clone() };
-        let code = launch::module(module, conventions, linker, bindings, self.timing(collected));
+        let code = launch::module(
+            module,
+            conventions,
+            linker,
+            bindings,
+            probe_memories,
+            self.timing(collected),
+        );
         Ok(Program {
             code: Code::Module(Box::new(code)),
             source_map,
+            protection,
             pages: survey.initial_pages(),
             collected,
             absent_imports,
@@ -76,15 +95,31 @@ impl Loader<'_> {
     }
 
     fn load_component(&mut self, wasm: &[u8]) -> Result<Program, LoadError> {
-        let (rewritten, source_map, pages) = rewrite::component(wasm)?;
+        let (rewritten, source_map, pages) = rewrite::component(wasm, &|it| self.protection(it))?;
         let linked = abi::link_component(&self.compile(&rewritten)?)?;
         let (collected, absent_imports) = (Collected::of(wasm), Absent::describe(&linked.absent));
         let code = Code::Component(launch::component(linked, self.timing(collected)));
-        Ok(Program { code, source_map, pages, collected, absent_imports })
+        Ok(Program {
+            code,
+            source_map,
+            protection: Protection::default(),
+            pages,
+            collected,
+            absent_imports,
+        })
     }
 
     fn timing(&self, collected: Collected) -> launch::Timing {
         launch::Timing { clock: self.clock, collected }
+    }
+
+    /// What can be protected, less what the configuration accepts.
+    fn protection(&self, layout: &Layout) -> Protection {
+        let Protection { null_end, constants } = layout.protection.clone();
+        Protection {
+            null_end: if self.tolerated.null_access { 0 } else { null_end },
+            constants: if self.tolerated.constant_writes { 0..0 } else { constants },
+        }
     }
 
     fn compile<T: Compiled>(&mut self, rewritten: &[u8]) -> Result<T, LoadError> {

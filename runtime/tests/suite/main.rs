@@ -15,3 +15,4 @@ mod released_files;
 mod released_runs;
 mod scenarios;
 mod support;
+mod verdicts;

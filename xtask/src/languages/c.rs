@@ -36,6 +36,14 @@ fn variants(stem: &str) -> &'static [(&'static str, &'static [&'static str])] {
         "heap" => &[("", &["-O2"]), ("_stripped", &["-O2", "-s"])],
         // The tests build these themselves, in several ways.
         "library" | "thread_locals" => &[],
+        "violations" => &[
+            ("", &["-g"]),
+            ("_optimised", &["-O2", "-mbulk-memory"]),
+            ("_stripped", &["-O2", "-s"]),
+            ("_stack_first", &["-O2", "-s", "-Wl,--stack-first"]),
+            ("_advised", &["-O2", "-Wl,-z,stack-size=262144", "-Wl,--stack-first"]),
+            ("_large_stack", &["-O2", "-Wl,-z,stack-size=262144"]),
+        ],
         "own_stacks" => &[("", SHARED_MEMORY)],
         _ => &[("", &[])],
     }

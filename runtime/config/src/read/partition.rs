@@ -12,7 +12,7 @@ use wasm653_internal_kernel::config::{
 use super::health;
 use super::unique::Unique;
 use crate::input::{Table, Value};
-use crate::{Program, limits, names};
+use crate::{Program, Tolerated, limits, names};
 
 const DEFAULT_MEMORY: u32 = 16 << 20;
 const KEYS: &[&str] = &[
@@ -100,6 +100,7 @@ fn program(table: Table<'_>, name: &str) -> Result<Program> {
         place: image.place(),
         args: args.into_iter().map(c_string).collect::<Result<_>>()?,
         env: env.collect::<Result<_>>()?,
+        tolerated: table.optional("accept", tolerated)?.unwrap_or_default(),
     })
 }
 
@@ -136,9 +137,20 @@ fn system_limits(value: Value<'_>) -> Result<Limits> {
     Ok(all)
 }
 
+fn accept_table(value: Value<'_>) -> Result<Table<'_>> {
+    const KEYS: &[&str] =
+        &["zero_period", "zero_time_capacity", "smaller_ports", "null_access", "constant_writes"];
+    value.table("[partition.accept]", KEYS)
+}
+
+fn tolerated(value: Value<'_>) -> Result<Tolerated> {
+    let table = accept_table(value)?;
+    let flag = |key| table.optional(key, Value::boolean).map(Option::unwrap_or_default);
+    Ok(Tolerated { null_access: flag("null_access")?, constant_writes: flag("constant_writes")? })
+}
+
 fn accept(value: Value<'_>) -> Result<Accept> {
-    let keys = ["zero_period", "zero_time_capacity", "smaller_ports"];
-    let table = value.table("[partition.accept]", &keys)?;
+    let table = accept_table(value)?;
     let readings =
         [("aperiodic", ZeroPeriod::Aperiodic), ("partition_period", ZeroPeriod::PartitionPeriod)];
     let flag = |key| table.optional(key, Value::boolean).map(Option::unwrap_or_default);

@@ -1,11 +1,12 @@
 //! Rewrites the core modules inside a component. Its instances share nothing, so they only need to
-//! be interruptible.
+//! be interruptible and guarded.
 
 use wasm_encoder::{ComponentSection, ComponentSectionId, RawSection};
 use wasmparser::{Chunk, Parser, Payload};
 
 use super::module::interruptible;
 use crate::error::ImageError;
+use crate::layout::{Layout, Protection};
 use crate::source_map::{ModuleMap, SourceMap};
 use crate::survey::Survey;
 
@@ -13,14 +14,19 @@ use crate::survey::Survey;
 const MAX_DEPTH: u32 = 32;
 
 /// Rewrites a valid component. Gives the new one, its source map, and the pages of its largest memory.
-pub fn component(wasm: &[u8]) -> Result<(Vec<u8>, SourceMap, u64), ImageError> {
-    let mut walk = Walk { file: wasm, maps: Vec::new(), pages: 0 };
+/// `protect` chooses what is protected of a module with a layout.
+pub fn component(
+    wasm: &[u8],
+    protect: &dyn Fn(&Layout) -> Protection,
+) -> Result<(Vec<u8>, SourceMap, u64), ImageError> {
+    let mut walk = Walk { file: wasm, protect, maps: Vec::new(), pages: 0 };
     let rewritten = walk.component(0..wasm.len(), 0)?;
     Ok((rewritten, SourceMap(walk.maps), walk.pages))
 }
 
 struct Walk<'a> {
     file: &'a [u8],
+    protect: &'a dyn Fn(&Layout) -> Protection,
     maps: Vec<ModuleMap>,
     pages: u64,
 }
@@ -75,7 +81,7 @@ impl Walk<'_> {
             ));
         }
         self.pages = survey.memories.iter().map(|memory| memory.initial).fold(self.pages, u64::max);
-        let (rewritten, map) = interruptible(&survey, self.maps.len())?;
+        let (rewritten, map) = interruptible(&survey, self.maps.len(), self.protect)?;
         self.maps.push(map);
         Ok(rewritten)
     }

@@ -7,7 +7,7 @@ use super::helper::{CHUNK, Helper, store};
 use super::rewriter::{Global, Rewriter};
 use crate::control;
 use crate::error::ImageError;
-use crate::gate::Request;
+use crate::gate::{Request, SIGNAL_INDEX, Signal};
 
 /// Writes a helper's body.
 pub(super) fn write(helper: Helper, rewriter: &mut Rewriter<'_>) -> Result<Function, ImageError> {
@@ -120,7 +120,8 @@ impl AddedFunction<'_, '_> {
         let [low_water, top, limit] = [Global::LowWater, Global::StackTop, Global::StackLimit]
             .map(|it| self.rewriter.global(it));
         self.sink().local_get(0).global_get(limit).i32_lt_s().if_(BlockType::Empty);
-        self.request(Request::StackOverflow, &[]);
+        self.sink().local_get(0).i32_const(0).i32_const(Signal::StackOverflow.number());
+        self.sink().call(SIGNAL_INDEX);
         self.sink().end().local_get(0).global_set(low_water);
         store(self.record().global_get(top).local_get(0).i32_sub(), I32, control::PEAK_STACK);
     }

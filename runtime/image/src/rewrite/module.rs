@@ -1,24 +1,26 @@
 //! Puts a rewritten module together, section by section.
 //!
-//! In a partition's module the functions are, in this order: the gate, the imports that stay
-//! imports, a shim for each other import, the image's own functions, and the helpers.
+//! In a partition's module the functions are, in this order: the gate, the import for signals, the
+//! imports that stay imports, a shim for each other import, the image's own functions, and the helpers.
 
 use wasm_encoder::reencode::Reencode;
 use wasm_encoder::{
-    CodeSection, ConstExpr, DataCountSection, DataSection, ElementSection, Elements, EntityType,
-    ExportKind, ExportSection, Function, FunctionSection, GlobalSection, GlobalType, ImportSection,
-    MemoryType, Module, NameSection, RawSection, SectionId, TableSection, TagSection, TypeSection,
-    ValType,
+    BranchHints, CodeSection, ConstExpr, DataCountSection, DataSection, ElementSection, Elements,
+    EntityType, ExportKind, ExportSection, Function, FunctionSection, GlobalSection, GlobalType,
+    ImportSection, MemoryType, Module, NameSection, RawSection, SectionId, TableSection,
+    TagSection, TypeSection, ValType,
 };
 use wasmparser::{ExternalKind, TypeRef};
 
 use super::helper::Helper;
 use super::options::Options;
-use super::rewriter::{GATE_INDEX, Global, Rewriter};
+use super::rewriter::{Global, Rewriter};
 use super::{body, helper_code, shim};
 use crate::conventions::Conventions;
 use crate::error::ImageError;
 use crate::gate::{self, HOST, Route};
+use crate::layout::{Layout, Protection};
+use crate::probe::{Guards, Pass, Probe, ProcessGlobals};
 use crate::source_map::{ModuleMap, Offsets, SourceMap};
 use crate::survey::Survey;
 
@@ -26,30 +28,46 @@ use crate::survey::Survey;
 struct Code {
     types: TypeSection,
     functions: FunctionSection,
+    hints: BranchHints,
     bodies: CodeSection,
     map: ModuleMap,
 }
 
-/// Writes the shims with their types, the image's own functions, and every helper that is
+/// Writes the shims of some imports, the image's own functions, and every helper that is
 /// needed.
-fn code(rewriter: &mut Rewriter<'_>, shims: Vec<(u32, Function)>) -> Result<Code, ImageError> {
+fn code(
+    rewriter: &mut Rewriter<'_>,
+    shims: Vec<(u32, Function)>,
+    mut pass: Pass<'_, '_>,
+) -> Result<Code, ImageError> {
     let (mut functions, mut bodies, mut offsets) =
         (FunctionSection::new(), CodeSection::new(), Vec::<Offsets>::new());
-    let mut add = |ty: u32, function: &Function| {
+    let first = rewriter.survey.imported_functions() + rewriter.shift() - shims.len() as u32;
+    let mut add = |ty: u32, parameters, function: Function, origin: Option<(u32, &Offsets)>| {
+        let index = first + functions.len();
         functions.function(ty);
-        bodies.function(function);
+        bodies.raw(&pass.function(index, parameters, &function.into_raw_body(), origin)?);
+        Ok::<(), ImageError>(())
     };
-    shims.iter().for_each(|(ty, function)| add(*ty, function));
+    for (import, function) in shims {
+        let parameters = rewriter.survey.type_of(import).params().len();
+        add(rewriter.survey.functions[import as usize], parameters, function, None)?;
+    }
     for (index, original) in rewriter.survey.defined() {
         let (function, its_offsets) = body::rewrite(rewriter, index, original)?;
-        add(rewriter.survey.functions[index as usize], &function);
+        let (ty, parameters) = (
+            rewriter.survey.functions[index as usize],
+            rewriter.survey.type_of(index).params().len(),
+        );
+        add(ty, parameters, function, Some((index, &its_offsets)))?;
         offsets.push(its_offsets);
     }
     // A helper may need another.
     let mut written = 0;
     while let Some(&helper) = rewriter.helpers.get(written) {
         let (parameters, results) = helper.signature();
-        add(rewriter.function_type(parameters, results), &helper_code::write(helper, rewriter)?);
+        let ty = rewriter.function_type(parameters, results);
+        add(ty, parameters.len(), helper_code::write(helper, rewriter)?, None)?;
         written += 1;
     }
     let mut types = TypeSection::new();
@@ -62,8 +80,9 @@ fn code(rewriter: &mut Rewriter<'_>, shims: Vec<(u32, Function)>) -> Result<Code
     Ok(Code {
         types,
         functions,
+        hints: pass.hints,
         bodies,
-        map: ModuleMap::new(rewriter.survey, rewriter.shift(), offsets),
+        map: ModuleMap::new(rewriter.survey, rewriter.shift(), offsets, pass.probed),
     })
 }
 
@@ -75,18 +94,26 @@ fn finish(mut module: Module, number: usize) -> Vec<u8> {
     module.finish()
 }
 
-/// Makes a module of a component interruptible, and changes nothing else.
+/// Makes a module of a component interruptible, and guards it if it has a layout.
 pub(super) fn interruptible(
     survey: &Survey<'_>,
     number: usize,
+    protect: &dyn Fn(&Layout) -> Protection,
 ) -> Result<(Vec<u8>, ModuleMap), ImageError> {
-    let code = code(&mut Rewriter::new(survey, None, Options::default(), Vec::new()), Vec::new())?;
+    // Only the module that brings the memory has laid it out.
+    let has_memory = survey.sections.iter().any(|(id, _)| *id == SectionId::Memory as u8);
+    let layout = has_memory.then(|| Layout::of(survey)).flatten();
+    let mut guards = layout.as_ref().map(|it| Guards::in_component(it, protect(it)));
+    let mut probes = Vec::from_iter(guards.as_mut().map(|it| it as &mut dyn Probe));
+    let pass = Pass::new(&mut probes, None, layout.map(|it| it.stack_pointer));
+    let mut rewriter = Rewriter::new(survey, None, Options::default(), Vec::new());
+    let code = code(&mut rewriter, Vec::new(), pass)?;
     let mut module = Module::new();
     for (id, range) in &survey.sections {
         match *id {
             id if id == SectionId::Type as u8 => module.section(&code.types),
             id if id == SectionId::Function as u8 => module.section(&code.functions),
-            id if id == SectionId::Code as u8 => module.section(&code.bodies),
+            id if id == SectionId::Code as u8 => module.section(&code.hints).section(&code.bodies),
             id => module.section(&RawSection { id, data: survey.bytes(range.clone()) }),
         };
     }
@@ -101,14 +128,22 @@ pub fn partition(
     conventions: &Conventions,
     routes: &[Route],
     options: Options,
+    probes: &mut [&mut dyn Probe],
 ) -> Result<(Vec<u8>, SourceMap), ImageError> {
     let (direct, gated): (Vec<u32>, Vec<u32>) =
         (0..routes.len() as u32).partition(|&it| matches!(routes[it as usize], Route::Direct));
     let mut indices = vec![0; routes.len()];
-    for (&import, index) in direct.iter().chain(&gated).zip(GATE_INDEX + 1..) {
+    for (&import, index) in direct.iter().chain(&gated).zip(gate::SIGNAL_INDEX + 1..) {
         indices[import as usize] = index;
     }
     let mut rewriter = Rewriter::new(survey, Some(conventions), options, indices);
+    let globals = ProcessGlobals {
+        token: rewriter.global(Global::Token),
+        low_water: rewriter.global(Global::LowWater),
+        stack_top: rewriter.global(Global::StackTop),
+        stack_limit: rewriter.global(Global::StackLimit),
+    };
+    let pass = Pass::new(probes, Some(globals), conventions.stack.map(|it| it.pointer));
 
     let mut imports = ImportSection::new();
     let gate_parameters: Vec<ValType> =
@@ -120,6 +155,8 @@ pub fn partition(
             rewriter.function_type(&gate_parameters, &[ValType::I32, ValType::I64]),
         ),
     );
+    let signal = rewriter.function_type(&[ValType::I32; 3], &[]);
+    imports.import(HOST, gate::SIGNAL, EntityType::Function(signal));
     let functions: Vec<_> =
         survey.imports.iter().filter(|import| matches!(import.ty, TypeRef::Func(_))).collect();
     for import in direct.into_iter().map(|it| functions[it as usize]) {
@@ -132,10 +169,11 @@ pub fn partition(
         imports.import(import.module, import.name, rewriter.entity_type(import.ty)?);
     }
     // The limits fit any budget, so that one compiled image serves every partition.
-    for (name, minimum) in [
+    let own = [
         (gate::MEMORY, survey.initial_pages()),
         (gate::CONTROL, conventions.control_pages().into()),
-    ] {
+    ];
+    for (name, minimum) in own.into_iter().chain(pass.memories.iter().map(|&name| (name, 0))) {
         imports.import(
             HOST,
             name,
@@ -164,9 +202,9 @@ pub fn partition(
             Route::Enter => rewriter.enter_library(),
             Route::Leave => rewriter.leave_library(),
         };
-        shims.push((survey.functions[import as usize], function));
+        shims.push((import, function));
     }
-    let code = code(&mut rewriter, shims)?;
+    let code = code(&mut rewriter, shims, pass)?;
 
     let mut tables = TableSection::new();
     for table in &survey.tables {
@@ -212,6 +250,6 @@ pub fn partition(
         .section(&tags)
         .section(&globals);
     module.section(&exports).section(&elements).section(&DataCountSection { count: data.len() });
-    module.section(&code.bodies).section(&data);
+    module.section(&code.hints).section(&code.bodies).section(&data);
     Ok((finish(module, 0), SourceMap(vec![code.map])))
 }

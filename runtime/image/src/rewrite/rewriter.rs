@@ -13,6 +13,7 @@ use wasm_encoder::{InstructionSink, ValType};
 use super::helper::{Helper, load};
 use super::options::Options;
 use crate::conventions::Conventions;
+use crate::gate::SIGNAL_INDEX;
 use crate::survey::Survey;
 
 /// The function index of the gate.
@@ -78,9 +79,9 @@ impl<'a> Rewriter<'a> {
         self.conventions
     }
 
-    /// How many functions the rewrite puts before the image's own: the gate, or none.
+    /// How many functions the rewrite puts before the image's own: its two imports, or none.
     pub fn shift(&self) -> u32 {
-        u32::from(self.conventions.is_some())
+        if self.conventions.is_some() { SIGNAL_INDEX + 1 } else { 0 }
     }
 
     /// The new index of one of the image's functions.

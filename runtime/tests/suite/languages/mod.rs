@@ -2,7 +2,7 @@
 
 mod bindings;
 mod c;
-mod cc;
+pub mod cc;
 mod examples;
 mod images;
 mod new;

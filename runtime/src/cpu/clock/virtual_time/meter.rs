@@ -33,3 +33,9 @@ pub(crate) fn skip_idle_turns(turn: i64, added: i64) {
     let turns = (at_head.max(0) + turn - 1) / turn;
     set(at_head - turns * turn + BRANCH_FUEL);
 }
+
+/// Hands back the one fuel that a probe uses up after each of its signals.
+#[inline]
+pub(crate) fn refund_signal() {
+    LEFT.set(LEFT.get().saturating_add(1));
+}

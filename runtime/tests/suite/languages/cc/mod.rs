@@ -31,7 +31,7 @@ fn compiler(name: &str) -> Command {
 /// The image that a compiler makes of a file in the tests' guests, or of a source text. The line
 /// has the compiler's name and its options.
 #[track_caller]
-fn build(line: &str, source: &str) -> Vec<u8> {
+pub fn build(line: &str, source: &str) -> Vec<u8> {
     let (folder, mut words) = (tempdir().unwrap(), line.split(' '));
     let file = if source.contains([' ', '\n']) {
         fs::write(folder.path().join("app.c"), source).unwrap();
@@ -47,7 +47,7 @@ fn build(line: &str, source: &str) -> Vec<u8> {
 
 /// The image after wasm-opt, which inlines, and drops every name unless it is given `-g`.
 #[track_caller]
-fn optimised(image: &[u8], options: &[&str]) -> Vec<u8> {
+pub fn optimised(image: &[u8], options: &[&str]) -> Vec<u8> {
     let folder = tempdir().unwrap();
     let file = folder.path().join("app.wasm");
     fs::write(&file, image).unwrap();

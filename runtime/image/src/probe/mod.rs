@@ -1,0 +1,25 @@
+//! Adds code that watches a program and takes no module time.
+//!
+//! On the virtual clock, module time is wasmtime's fuel. The engine gives every instruction away
+//! but `nop`, `br` and `br_if`, and the last step of the rewrite, the *pass*, writes a `nop` for
+//! each other instruction that should cost one fuel. What a [`Probe`] adds during that pass gets
+//! none, so a run with probes keeps the times of a run without them.
+//!
+//! | File | Holds |
+//! |---|---|
+//! | `pass.rs` | The pass, and what a probe must implement |
+//! | `site.rs` | What a probe can see and write at one place |
+//! | The others | A probe each |
+
+mod guards;
+mod pass;
+mod site;
+
+pub use guards::Guards;
+pub(crate) use pass::Pass;
+pub use pass::Probe;
+pub(crate) use site::ProcessGlobals;
+pub use site::{Site, Subject};
+
+pub use crate::access::{Access, Effect};
+pub use crate::values::{Kind, Value};
