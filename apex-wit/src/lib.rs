@@ -9,16 +9,12 @@
 
 #[allow(missing_docs, reason = "not a stable interface, and plain to read")]
 mod model;
+mod package;
 mod read;
 
 #[doc(hidden)]
 pub use model::{Field, Function, Interface, Outcome, Shape, Type};
-
-/// The text of the WIT package `wasm653:apex`.
-pub const WIT: &str = include_str!("../wit/apex.wit");
-
-/// The version of the WIT package, as it stands in import names.
-pub const PACKAGE_VERSION: &str = "0.1.0";
+pub use package::{PACKAGE_VERSION, WIT};
 
 /// Every interface of the package, in the order of [`WIT`].
 #[doc(hidden)]

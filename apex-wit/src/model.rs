@@ -13,12 +13,18 @@ pub struct Interface {
 impl Interface {
     /// The name that an image imports it by.
     pub fn import_name(&self) -> String {
-        format!("wasm653:apex/{}@{}", self.name, crate::PACKAGE_VERSION)
+        format!("wasm653:apex/{}@{}", self.name, crate::package::PACKAGE_VERSION)
     }
 
     /// Whether its functions are the standard's, and so have a C binding.
     pub fn is_apex(&self) -> bool {
         !matches!(self.name.as_str(), "in-place" | "language")
+    }
+
+    /// Whether C has it in `ARINC653P2.h` alone. These groups define words as common as READ and
+    /// SET, which a program that knows nothing of them is free to use.
+    pub fn has_own_header(&self) -> bool {
+        matches!(self.name.as_str(), "logbook" | "file-system" | "memory-block")
     }
 }
 
@@ -31,6 +37,16 @@ pub struct Function {
     /// What it gives beside its return code.
     pub outputs: Vec<Type>,
     pub outcome: Outcome,
+    /// Whether its error is a `file-error`. In C, the ERRNO then follows the return code.
+    pub has_errno: bool,
+}
+
+impl Function {
+    /// Whether its last input says how long its message may be. In C, the message's address then
+    /// comes before that input, and its length after it.
+    pub fn is_bounded_read(&self) -> bool {
+        self.inputs.last().is_some_and(|it| it.name == "in-length")
+    }
 }
 
 /// How a service's outputs and its return code go together.
@@ -40,7 +56,7 @@ pub enum Outcome {
     Never,
     /// A plain value: the call cannot fail.
     Infallible,
-    /// `result<T, return-code>`: the outputs are given on success only.
+    /// A `result`: the outputs are given on success only.
     OnSuccess,
     /// `tuple<..., return-code>`: the outputs are given with every code.
     Always,
@@ -71,6 +87,8 @@ pub enum Shape {
     Id,
     /// A `string`; in C, at most 32 bytes that end at a NUL.
     Name,
+    /// A `string` of the file system; in C, an array of so many bytes that holds its NUL too.
+    Text(u16),
     /// A `list<u8>`; in C, an address and a length.
     Message,
     /// The cases, numbered from 0.

@@ -8,7 +8,7 @@ use crate::model::{Field, Function, Interface, Outcome, Shape, Type};
 
 pub(crate) fn interfaces() -> Vec<Interface> {
     let mut resolve = Resolve::new();
-    let package = resolve.push_str("apex.wit", crate::WIT).expect("the WIT parses");
+    let package = resolve.push_str("apex.wit", crate::package::WIT).expect("the WIT parses");
     let mut interfaces: Vec<Interface> = (resolve.packages[package].interfaces.iter())
         .map(|(name, &id)| {
             let interface = &resolve.interfaces[id];
@@ -24,15 +24,24 @@ pub(crate) fn interfaces() -> Vec<Interface> {
             }
         })
         .collect();
-    interfaces.sort_by_key(|it| crate::WIT.find(&format!("\ninterface {} {{", it.name)));
+    interfaces.sort_by_key(|it| crate::package::WIT.find(&format!("\ninterface {} {{", it.name)));
     interfaces
 }
 
 fn read_function(resolve: &Resolve, function: &wit_parser::Function) -> Function {
+    let kind = |ty| if let Wit::Id(id) = ty { Some(&resolve.types[id].kind) } else { None };
+    let mut has_errno = false;
     let (outcome, outputs) = match function.result {
         None => (Outcome::Never, Vec::new()),
         Some(result @ Wit::Id(id)) => match &resolve.types[id].kind {
-            Kind::Result(result) => (Outcome::OnSuccess, Vec::from_iter(result.ok)),
+            Kind::Result(result) => {
+                has_errno =
+                    result.err.is_some_and(|it| read_type(resolve, it).name == "file-error");
+                match result.ok.and_then(kind) {
+                    Some(Kind::Tuple(tuple)) => (Outcome::OnSuccess, tuple.types.clone()),
+                    _ => (Outcome::OnSuccess, Vec::from_iter(result.ok)),
+                }
+            }
             Kind::Tuple(tuple) => (Outcome::Always, tuple.types[..tuple.types.len() - 1].to_vec()),
             _ => (Outcome::Infallible, vec![result]),
         },
@@ -46,6 +55,7 @@ fn read_function(resolve: &Resolve, function: &wit_parser::Function) -> Function
             .collect(),
         outputs: outputs.into_iter().map(|ty| read_type(resolve, ty)).collect(),
         outcome,
+        has_errno,
     }
 }
 
@@ -62,6 +72,8 @@ fn read_type(resolve: &Resolve, ty: Wit) -> Type {
     let shape = match &definition.kind {
         Kind::Type(used @ Wit::Id(_)) => return read_type(resolve, *used),
         Kind::Type(Wit::S64) if name.ends_with("-id") => Shape::Id,
+        Kind::Type(Wit::String) if name == "file-name" => Shape::Text(512),
+        Kind::Type(Wit::String) if name == "directory-entry" => Shape::Text(64),
         Kind::Type(ty) => primitive(*ty),
         Kind::List(Wit::U8) => Shape::Message,
         Kind::Enum(it) => Shape::Enum(it.cases.iter().map(|case| case.name.clone()).collect()),
@@ -90,11 +102,11 @@ fn text(docs: &Docs) -> String {
 #[cfg(test)]
 mod tests {
     #[test]
-    fn the_package_has_the_68_services_of_part_1_and_six_of_part_2() {
+    fn the_package_has_the_68_services_of_part_1_and_33_of_part_2() {
         let part_2 = (crate::interfaces().iter())
             .filter(|interface| interface.docs.starts_with("Part 2"))
             .map(|interface| interface.functions.len())
             .sum::<usize>();
-        assert_eq!((crate::services().count() - part_2, part_2), (68, 6));
+        assert_eq!((crate::services().count() - part_2, part_2), (68, 33));
     }
 }

@@ -18,6 +18,8 @@ export class Result<T> {
   constructor(
     private value: T,
     public code: ReturnCode,
+    /** Only a file service gives one. */
+    public errno: FileErrno = 0,
   ) {}
 
   /** Gives the output, after `check` has passed the code. */
@@ -25,6 +27,12 @@ export class Result<T> {
     check(this.code);
     return this.value;
   }
+}
+
+/** The outcome of a file service that has no output. */
+export class FileResult {
+  code: ReturnCode;
+  errno: FileErrno;
 }
 
 /** Ends the process with an application error, unless the code is `NoError`. */
@@ -1165,6 +1173,462 @@ export function getSamplingPortCurrentStatus(samplingPortId: SamplingPortId): Re
   }, load<ReturnCode>(at + 32));
 }
 
+// Part 2: logbooks
+
+/** A logbook. */
+export type LogbookId = i64;
+
+/** How far an entry has come on its way to the store. */
+export enum WriteStatus {
+  Aborted,
+  InProgress,
+  Complete,
+}
+
+/** The state of a logbook. The logged messages are those in its store, aborted ones included. */
+export class LogbookStatus {
+  maxMessageSize: MessageSize;
+  maxNbLoggedMessages: MessageRange;
+  maxNbInProgressMessages: MessageRange;
+  nbLoggedMessages: MessageRange;
+  nbInProgressMessages: MessageRange;
+  nbAbortedMessages: MessageRange;
+}
+
+/** Gives the id of a configured logbook. What it has stored stays. */
+export function createLogbook(logbookName: Name, maxMessageSize: MessageSize, maxNbLoggedMessages: MessageRange, maxNbInProgressMessages: MessageRange): Result<LogbookId> {
+  const frame = new ArrayBuffer(16);
+  const at = changetype<usize>(frame);
+  CREATE_LOGBOOK(String.UTF8.encode(logbookName, true), maxMessageSize, maxNbLoggedMessages, maxNbInProgressMessages, at, at + 8);
+  return new Result<LogbookId>(load<LogbookId>(at), load<ReturnCode>(at + 8));
+}
+
+/** Buffers a message, which is engraved when the partition's window ends. */
+export function writeLogbook(logbookId: LogbookId, message: Message): ReturnCode {
+  const frame = new ArrayBuffer(4);
+  const at = changetype<usize>(frame);
+  WRITE_LOGBOOK(logbookId, message, message.byteLength, at);
+  return load<ReturnCode>(at);
+}
+
+/** As `writeLogbook`, but in a full buffer it replaces the newest message. */
+export function overwriteLogbook(logbookId: LogbookId, message: Message): ReturnCode {
+  const frame = new ArrayBuffer(4);
+  const at = changetype<usize>(frame);
+  OVERWRITE_LOGBOOK(logbookId, message, message.byteLength, at);
+  return load<ReturnCode>(at);
+}
+
+/** What `readLogbook` gives. */
+export class ReadLogbookResult {
+  length: MessageSize;
+  writeStatus: WriteStatus;
+  code: ReturnCode;
+}
+
+/** Copies an entry. Entry 0 is the newest. */
+export function readLogbook(logbookId: LogbookId, logbookEntry: MessageRange, room: ArrayBuffer): ReadLogbookResult {
+  const frame = new ArrayBuffer(8);
+  const at = changetype<usize>(frame);
+  READ_LOGBOOK(logbookId, logbookEntry, room, room.byteLength, at);
+  return {
+    length: load<MessageSize>(at),
+    writeStatus: <i32>load<u8>(at + 4),
+    code: <i32>load<u8>(at + 5),
+  };
+}
+
+/** Empties the buffer and the store. */
+export function clearLogbook(logbookId: LogbookId): ReturnCode {
+  const frame = new ArrayBuffer(4);
+  const at = changetype<usize>(frame);
+  CLEAR_LOGBOOK(logbookId, at);
+  return load<ReturnCode>(at);
+}
+
+/** Finds a logbook by name. */
+export function getLogbookId(logbookName: Name): Result<LogbookId> {
+  const frame = new ArrayBuffer(16);
+  const at = changetype<usize>(frame);
+  GET_LOGBOOK_ID(String.UTF8.encode(logbookName, true), at, at + 8);
+  return new Result<LogbookId>(load<LogbookId>(at), load<ReturnCode>(at + 8));
+}
+
+/** Gives the state of a logbook. */
+export function getLogbookStatus(logbookId: LogbookId): Result<LogbookStatus> {
+  const frame = new ArrayBuffer(28);
+  const at = changetype<usize>(frame);
+  GET_LOGBOOK_STATUS(logbookId, at, at + 24);
+  return new Result<LogbookStatus>({
+    maxMessageSize: load<MessageSize>(at),
+    maxNbLoggedMessages: load<MessageRange>(at + 4),
+    maxNbInProgressMessages: load<MessageRange>(at + 8),
+    nbLoggedMessages: load<MessageRange>(at + 12),
+    nbInProgressMessages: load<MessageRange>(at + 16),
+    nbAbortedMessages: load<MessageRange>(at + 20),
+  }, load<ReturnCode>(at + 24));
+}
+
+// Part 2: the file system
+
+/** An open file. */
+export type FileId = i64;
+
+/** An open directory. */
+export type DirectoryId = i64;
+
+/** Why a file service failed, or 0. The numbers are those of WASI and its C library. */
+export type FileErrno = i32;
+export const EACCES: FileErrno = 2;
+export const EBADF: FileErrno = 8;
+export const EBUSY: FileErrno = 10;
+export const EEXIST: FileErrno = 20;
+export const EFBIG: FileErrno = 22;
+export const EINVAL: FileErrno = 28;
+export const EIO: FileErrno = 29;
+export const EISDIR: FileErrno = 31;
+export const EMFILE: FileErrno = 33;
+export const ENAMETOOLONG: FileErrno = 37;
+export const ENOENT: FileErrno = 44;
+export const ENOSPC: FileErrno = 51;
+export const ENOTDIR: FileErrno = 54;
+export const ENOTEMPTY: FileErrno = 55;
+export const EOVERFLOW: FileErrno = 61;
+export const EPERM: FileErrno = 63;
+export const EROFS: FileErrno = 69;
+export const ESTALE: FileErrno = 72;
+
+/** A size or an offset, in bytes. */
+export type FileSize = i64;
+export const MAX_FILE_SIZE: FileSize = 1073741824;
+
+/** A number of events in the life of a file. */
+export type FileCount = i32;
+
+/** A part of a date or of a time of day. */
+export type TimePart = i32;
+
+/** A name such as /volume/directory/file, of at most 511 bytes. Case counts. */
+export type FileName = string;
+
+/** One component of a name, of at most 63 bytes. */
+export type DirectoryEntry = string;
+
+/** Whether something may be written. */
+export enum FileMode {
+  Read,
+  ReadWrite,
+}
+
+/** What an offset counts from: the start, the position or the end. */
+export enum FileSeek {
+  SeekSet,
+  SeekCur,
+  SeekEnd,
+}
+
+/** What an entry of a directory is. */
+export enum EntryKind {
+  FileEntry,
+  DirectoryEntry,
+  OtherEntry,
+  EndOfDirectory,
+}
+
+/** Whether a time is known. */
+export enum TimeSet {
+  Unset,
+  Set,
+}
+
+/** What a volume is kept on. */
+export enum Media {
+  Volatile,
+  Nonvolatile,
+  Remote,
+}
+
+/** A date and a time of day. A module has no calendar, so it is all zeros and `Unset`. */
+export class CompositeTime {
+  tmSec: TimePart;
+  tmMin: TimePart;
+  tmHour: TimePart;
+  tmMday: TimePart;
+  tmMon: TimePart;
+  tmYear: TimePart;
+  tmWday: TimePart;
+  tmYday: TimePart;
+  tmIsdst: TimePart;
+  tmIsSet: TimeSet;
+}
+
+/** The state of an open file. */
+export class FileStatus {
+  createTime!: CompositeTime;
+  lastUpdate!: CompositeTime;
+  position: FileSize;
+  size: FileSize;
+  nbOfChanges: FileCount;
+  nbOfWriteErrors: FileCount;
+}
+
+/** The state of a volume, and the caller's right to it. */
+export class VolumeStatus {
+  totalBytes: FileSize;
+  usedBytes: FileSize;
+  freeBytes: FileSize;
+  maxAtomicSize: FileSize;
+  blockSize: MessageSize;
+  accessRights: FileMode;
+  media: Media;
+}
+
+/** Makes an empty file, and opens it for reading and writing. */
+export function openNewFile(fileName: FileName): Result<FileId> {
+  const frame = new ArrayBuffer(16);
+  const at = changetype<usize>(frame);
+  OPEN_NEW_FILE(String.UTF8.encode(fileName, true), at, at + 8, at + 12);
+  return new Result<FileId>(load<FileId>(at), load<ReturnCode>(at + 8), load<FileErrno>(at + 12));
+}
+
+/** Opens a file that exists, at its start. */
+export function openFile(fileName: FileName, fileMode: FileMode): Result<FileId> {
+  const frame = new ArrayBuffer(16);
+  const at = changetype<usize>(frame);
+  OPEN_FILE(String.UTF8.encode(fileName, true), fileMode, at, at + 8, at + 12);
+  return new Result<FileId>(load<FileId>(at), load<ReturnCode>(at + 8), load<FileErrno>(at + 12));
+}
+
+/** Syncs a file that has changed, and frees its id. */
+export function closeFile(fileId: FileId): FileResult {
+  const frame = new ArrayBuffer(8);
+  const at = changetype<usize>(frame);
+  CLOSE_FILE(fileId, at, at + 4);
+  return {
+    code: load<ReturnCode>(at),
+    errno: load<FileErrno>(at + 4),
+  };
+}
+
+/** Copies bytes from the position, and moves past them. At the end of the file there are none. */
+export function readFile(fileId: FileId, room: ArrayBuffer): Result<MessageSize> {
+  const frame = new ArrayBuffer(12);
+  const at = changetype<usize>(frame);
+  READ_FILE(fileId, room, room.byteLength, at, at + 4, at + 8);
+  return new Result<MessageSize>(load<MessageSize>(at), load<ReturnCode>(at + 4), load<FileErrno>(at + 8));
+}
+
+/** Writes all of the bytes at the position, or none, and moves past them. */
+export function writeFile(fileId: FileId, message: Message): FileResult {
+  const frame = new ArrayBuffer(8);
+  const at = changetype<usize>(frame);
+  WRITE_FILE(fileId, message, message.byteLength, at, at + 4);
+  return {
+    code: load<ReturnCode>(at),
+    errno: load<FileErrno>(at + 4),
+  };
+}
+
+/** Moves the position within the file, and gives it. */
+export function seekFile(fileId: FileId, offset: FileSize, whence: FileSeek): Result<FileSize> {
+  const frame = new ArrayBuffer(16);
+  const at = changetype<usize>(frame);
+  SEEK_FILE(fileId, offset, whence, at, at + 8, at + 12);
+  return new Result<FileSize>(load<FileSize>(at), load<ReturnCode>(at + 8), load<FileErrno>(at + 12));
+}
+
+/** Cuts a file, or extends it with zeros. */
+export function resizeFile(fileId: FileId, newSize: FileSize): FileResult {
+  const frame = new ArrayBuffer(8);
+  const at = changetype<usize>(frame);
+  RESIZE_FILE(fileId, newSize, at, at + 4);
+  return {
+    code: load<ReturnCode>(at),
+    errno: load<FileErrno>(at + 4),
+  };
+}
+
+/** Waits until a file is safe from a power failure. */
+export function syncFile(fileId: FileId): FileResult {
+  const frame = new ArrayBuffer(8);
+  const at = changetype<usize>(frame);
+  SYNC_FILE(fileId, at, at + 4);
+  return {
+    code: load<ReturnCode>(at),
+    errno: load<FileErrno>(at + 4),
+  };
+}
+
+/** Removes a file. */
+export function removeFile(fileName: FileName): FileResult {
+  const frame = new ArrayBuffer(8);
+  const at = changetype<usize>(frame);
+  REMOVE_FILE(String.UTF8.encode(fileName, true), at, at + 4);
+  return {
+    code: load<ReturnCode>(at),
+    errno: load<FileErrno>(at + 4),
+  };
+}
+
+/** Gives a file a name on the same volume that is free. */
+export function renameFile(oldFileName: FileName, newFileName: FileName): FileResult {
+  const frame = new ArrayBuffer(8);
+  const at = changetype<usize>(frame);
+  RENAME_FILE(String.UTF8.encode(oldFileName, true), String.UTF8.encode(newFileName, true), at, at + 4);
+  return {
+    code: load<ReturnCode>(at),
+    errno: load<FileErrno>(at + 4),
+  };
+}
+
+/** Gives the state of an open file. */
+export function getFileStatus(fileId: FileId): Result<FileStatus> {
+  const frame = new ArrayBuffer(112);
+  const at = changetype<usize>(frame);
+  GET_FILE_STATUS(fileId, at, at + 104, at + 108);
+  return new Result<FileStatus>({
+    createTime: {
+      tmSec: load<TimePart>(at),
+      tmMin: load<TimePart>(at + 4),
+      tmHour: load<TimePart>(at + 8),
+      tmMday: load<TimePart>(at + 12),
+      tmMon: load<TimePart>(at + 16),
+      tmYear: load<TimePart>(at + 20),
+      tmWday: load<TimePart>(at + 24),
+      tmYday: load<TimePart>(at + 28),
+      tmIsdst: load<TimePart>(at + 32),
+      tmIsSet: load<TimeSet>(at + 36),
+    },
+    lastUpdate: {
+      tmSec: load<TimePart>(at + 40),
+      tmMin: load<TimePart>(at + 44),
+      tmHour: load<TimePart>(at + 48),
+      tmMday: load<TimePart>(at + 52),
+      tmMon: load<TimePart>(at + 56),
+      tmYear: load<TimePart>(at + 60),
+      tmWday: load<TimePart>(at + 64),
+      tmYday: load<TimePart>(at + 68),
+      tmIsdst: load<TimePart>(at + 72),
+      tmIsSet: load<TimeSet>(at + 76),
+    },
+    position: load<FileSize>(at + 80),
+    size: load<FileSize>(at + 88),
+    nbOfChanges: load<FileCount>(at + 96),
+    nbOfWriteErrors: load<FileCount>(at + 100),
+  }, load<ReturnCode>(at + 104), load<FileErrno>(at + 108));
+}
+
+/** Gives the state of the volume that a name is on. */
+export function getVolumeStatus(fileName: FileName): Result<VolumeStatus> {
+  const frame = new ArrayBuffer(56);
+  const at = changetype<usize>(frame);
+  GET_VOLUME_STATUS(String.UTF8.encode(fileName, true), at, at + 48, at + 52);
+  return new Result<VolumeStatus>({
+    totalBytes: load<FileSize>(at),
+    usedBytes: load<FileSize>(at + 8),
+    freeBytes: load<FileSize>(at + 16),
+    maxAtomicSize: load<FileSize>(at + 24),
+    blockSize: load<MessageSize>(at + 32),
+    accessRights: load<FileMode>(at + 36),
+    media: load<Media>(at + 40),
+  }, load<ReturnCode>(at + 48), load<FileErrno>(at + 52));
+}
+
+/** Makes one directory. */
+export function makeDirectory(directoryName: FileName): FileResult {
+  const frame = new ArrayBuffer(8);
+  const at = changetype<usize>(frame);
+  MAKE_DIRECTORY(String.UTF8.encode(directoryName, true), at, at + 4);
+  return {
+    code: load<ReturnCode>(at),
+    errno: load<FileErrno>(at + 4),
+  };
+}
+
+/** Opens a directory, before its first entry. */
+export function openDirectory(directoryName: FileName): Result<DirectoryId> {
+  const frame = new ArrayBuffer(16);
+  const at = changetype<usize>(frame);
+  OPEN_DIRECTORY(String.UTF8.encode(directoryName, true), at, at + 8, at + 12);
+  return new Result<DirectoryId>(load<DirectoryId>(at), load<ReturnCode>(at + 8), load<FileErrno>(at + 12));
+}
+
+/** What `readDirectory` gives. */
+export class ReadDirectoryResult {
+  directoryEntry!: DirectoryEntry;
+  entryKind: EntryKind;
+  code: ReturnCode;
+  errno: FileErrno;
+}
+
+/** Gives the next entry of a directory, in the order of the names. */
+export function readDirectory(directoryId: DirectoryId): ReadDirectoryResult {
+  const frame = new ArrayBuffer(76);
+  const at = changetype<usize>(frame);
+  READ_DIRECTORY(directoryId, at, at + 64, at + 68, at + 72);
+  return {
+    directoryEntry: String.UTF8.decodeUnsafe(at, 64, true),
+    entryKind: load<EntryKind>(at + 64),
+    code: load<ReturnCode>(at + 68),
+    errno: load<FileErrno>(at + 72),
+  };
+}
+
+/** Goes back to before the first entry. */
+export function rewindDirectory(directoryId: DirectoryId): FileResult {
+  const frame = new ArrayBuffer(8);
+  const at = changetype<usize>(frame);
+  REWIND_DIRECTORY(directoryId, at, at + 4);
+  return {
+    code: load<ReturnCode>(at),
+    errno: load<FileErrno>(at + 4),
+  };
+}
+
+/** Frees the id of a directory. */
+export function closeDirectory(directoryId: DirectoryId): FileResult {
+  const frame = new ArrayBuffer(8);
+  const at = changetype<usize>(frame);
+  CLOSE_DIRECTORY(directoryId, at, at + 4);
+  return {
+    code: load<ReturnCode>(at),
+    errno: load<FileErrno>(at + 4),
+  };
+}
+
+/** Waits until all names on the directory's volume are safe from a power failure. */
+export function syncDirectory(directoryId: DirectoryId): FileResult {
+  const frame = new ArrayBuffer(8);
+  const at = changetype<usize>(frame);
+  SYNC_DIRECTORY(directoryId, at, at + 4);
+  return {
+    code: load<ReturnCode>(at),
+    errno: load<FileErrno>(at + 4),
+  };
+}
+
+/** Removes an empty directory. */
+export function removeDirectory(directoryName: FileName): FileResult {
+  const frame = new ArrayBuffer(8);
+  const at = changetype<usize>(frame);
+  REMOVE_DIRECTORY(String.UTF8.encode(directoryName, true), at, at + 4);
+  return {
+    code: load<ReturnCode>(at),
+    errno: load<FileErrno>(at + 4),
+  };
+}
+
+/** Gives a directory a name on the same volume that is free. */
+export function renameDirectory(oldDirectoryName: FileName, newDirectoryName: FileName): FileResult {
+  const frame = new ArrayBuffer(8);
+  const at = changetype<usize>(frame);
+  RENAME_DIRECTORY(String.UTF8.encode(oldDirectoryName, true), String.UTF8.encode(newDirectoryName, true), at, at + 4);
+  return {
+    code: load<ReturnCode>(at),
+    errno: load<FileErrno>(at + 4),
+  };
+}
+
 // The imports
 
 @external("arinc653:p1@0.1.0", "GET_PARTITION_STATUS")
@@ -1388,3 +1852,84 @@ declare function READ_SAMPLING_MESSAGE_CONDITIONAL(samplingPortId: SamplingPortI
 
 @external("arinc653:p1@0.1.0", "GET_SAMPLING_PORT_CURRENT_STATUS")
 declare function GET_SAMPLING_PORT_CURRENT_STATUS(samplingPortId: SamplingPortId, samplingPortCurrentStatus: usize, returnCode: usize): void;
+
+@external("arinc653:p1@0.1.0", "CREATE_LOGBOOK")
+declare function CREATE_LOGBOOK(logbookName: ArrayBuffer, maxMessageSize: MessageSize, maxNbLoggedMessages: MessageRange, maxNbInProgressMessages: MessageRange, logbookId: usize, returnCode: usize): void;
+
+@external("arinc653:p1@0.1.0", "WRITE_LOGBOOK")
+declare function WRITE_LOGBOOK(logbookId: LogbookId, messageAddr: ArrayBuffer, length: MessageSize, returnCode: usize): void;
+
+@external("arinc653:p1@0.1.0", "OVERWRITE_LOGBOOK")
+declare function OVERWRITE_LOGBOOK(logbookId: LogbookId, messageAddr: ArrayBuffer, length: MessageSize, returnCode: usize): void;
+
+@external("wasm653:apex/in-place@0.1.0", "read-logbook-into")
+declare function READ_LOGBOOK(logbookId: LogbookId, logbookEntry: MessageRange, room: ArrayBuffer, size: i32, results: usize): void;
+
+@external("arinc653:p1@0.1.0", "CLEAR_LOGBOOK")
+declare function CLEAR_LOGBOOK(logbookId: LogbookId, returnCode: usize): void;
+
+@external("arinc653:p1@0.1.0", "GET_LOGBOOK_ID")
+declare function GET_LOGBOOK_ID(logbookName: ArrayBuffer, logbookId: usize, returnCode: usize): void;
+
+@external("arinc653:p1@0.1.0", "GET_LOGBOOK_STATUS")
+declare function GET_LOGBOOK_STATUS(logbookId: LogbookId, logbookStatus: usize, returnCode: usize): void;
+
+@external("arinc653:p1@0.1.0", "OPEN_NEW_FILE")
+declare function OPEN_NEW_FILE(fileName: ArrayBuffer, fileId: usize, returnCode: usize, fileErrno: usize): void;
+
+@external("arinc653:p1@0.1.0", "OPEN_FILE")
+declare function OPEN_FILE(fileName: ArrayBuffer, fileMode: FileMode, fileId: usize, returnCode: usize, fileErrno: usize): void;
+
+@external("arinc653:p1@0.1.0", "CLOSE_FILE")
+declare function CLOSE_FILE(fileId: FileId, returnCode: usize, fileErrno: usize): void;
+
+@external("arinc653:p1@0.1.0", "READ_FILE")
+declare function READ_FILE(fileId: FileId, messageAddr: ArrayBuffer, inLength: MessageSize, length: usize, returnCode: usize, fileErrno: usize): void;
+
+@external("arinc653:p1@0.1.0", "WRITE_FILE")
+declare function WRITE_FILE(fileId: FileId, messageAddr: ArrayBuffer, length: MessageSize, returnCode: usize, fileErrno: usize): void;
+
+@external("arinc653:p1@0.1.0", "SEEK_FILE")
+declare function SEEK_FILE(fileId: FileId, offset: FileSize, whence: FileSeek, fileSize: usize, returnCode: usize, fileErrno: usize): void;
+
+@external("arinc653:p1@0.1.0", "RESIZE_FILE")
+declare function RESIZE_FILE(fileId: FileId, newSize: FileSize, returnCode: usize, fileErrno: usize): void;
+
+@external("arinc653:p1@0.1.0", "SYNC_FILE")
+declare function SYNC_FILE(fileId: FileId, returnCode: usize, fileErrno: usize): void;
+
+@external("arinc653:p1@0.1.0", "REMOVE_FILE")
+declare function REMOVE_FILE(fileName: ArrayBuffer, returnCode: usize, fileErrno: usize): void;
+
+@external("arinc653:p1@0.1.0", "RENAME_FILE")
+declare function RENAME_FILE(oldFileName: ArrayBuffer, newFileName: ArrayBuffer, returnCode: usize, fileErrno: usize): void;
+
+@external("arinc653:p1@0.1.0", "GET_FILE_STATUS")
+declare function GET_FILE_STATUS(fileId: FileId, fileStatus: usize, returnCode: usize, fileErrno: usize): void;
+
+@external("arinc653:p1@0.1.0", "GET_VOLUME_STATUS")
+declare function GET_VOLUME_STATUS(fileName: ArrayBuffer, volumeStatus: usize, returnCode: usize, fileErrno: usize): void;
+
+@external("arinc653:p1@0.1.0", "MAKE_DIRECTORY")
+declare function MAKE_DIRECTORY(directoryName: ArrayBuffer, returnCode: usize, fileErrno: usize): void;
+
+@external("arinc653:p1@0.1.0", "OPEN_DIRECTORY")
+declare function OPEN_DIRECTORY(directoryName: ArrayBuffer, directoryId: usize, returnCode: usize, fileErrno: usize): void;
+
+@external("arinc653:p1@0.1.0", "READ_DIRECTORY")
+declare function READ_DIRECTORY(directoryId: DirectoryId, directoryEntry: usize, entryKind: usize, returnCode: usize, fileErrno: usize): void;
+
+@external("arinc653:p1@0.1.0", "REWIND_DIRECTORY")
+declare function REWIND_DIRECTORY(directoryId: DirectoryId, returnCode: usize, fileErrno: usize): void;
+
+@external("arinc653:p1@0.1.0", "CLOSE_DIRECTORY")
+declare function CLOSE_DIRECTORY(directoryId: DirectoryId, returnCode: usize, fileErrno: usize): void;
+
+@external("arinc653:p1@0.1.0", "SYNC_DIRECTORY")
+declare function SYNC_DIRECTORY(directoryId: DirectoryId, returnCode: usize, fileErrno: usize): void;
+
+@external("arinc653:p1@0.1.0", "REMOVE_DIRECTORY")
+declare function REMOVE_DIRECTORY(directoryName: ArrayBuffer, returnCode: usize, fileErrno: usize): void;
+
+@external("arinc653:p1@0.1.0", "RENAME_DIRECTORY")
+declare function RENAME_DIRECTORY(oldDirectoryName: ArrayBuffer, newDirectoryName: ArrayBuffer, returnCode: usize, fileErrno: usize): void;

@@ -68,6 +68,53 @@ pub fn check(code: ReturnCode) Error!void {
     };
 }
 
+/// A file service fails with its errno, which says more than its return code.
+pub const FileError = error{
+    EACCES,
+    EBADF,
+    EBUSY,
+    EEXIST,
+    EFBIG,
+    EINVAL,
+    EIO,
+    EISDIR,
+    EMFILE,
+    ENAMETOOLONG,
+    ENOENT,
+    ENOSPC,
+    ENOTDIR,
+    ENOTEMPTY,
+    EOVERFLOW,
+    EPERM,
+    EROFS,
+    ESTALE,
+};
+
+fn checkErrno(errno: FileErrno) FileError!void {
+    return switch (errno) {
+        0 => {},
+        eacces => error.EACCES,
+        ebadf => error.EBADF,
+        ebusy => error.EBUSY,
+        eexist => error.EEXIST,
+        efbig => error.EFBIG,
+        einval => error.EINVAL,
+        eio => error.EIO,
+        eisdir => error.EISDIR,
+        emfile => error.EMFILE,
+        enametoolong => error.ENAMETOOLONG,
+        enoent => error.ENOENT,
+        enospc => error.ENOSPC,
+        enotdir => error.ENOTDIR,
+        enotempty => error.ENOTEMPTY,
+        eoverflow => error.EOVERFLOW,
+        eperm => error.EPERM,
+        erofs => error.EROFS,
+        estale => error.ESTALE,
+        else => unreachable,
+    };
+}
+
 // Types that several groups of services share
 
 /// Nanoseconds of module time. Every negative value means an infinite time.
@@ -980,6 +1027,374 @@ pub fn getSamplingPortCurrentStatus(sampling_port_id: SamplingPortId) Error!Samp
     return sampling_port_current_status;
 }
 
+// Part 2: logbooks
+
+/// A logbook.
+pub const LogbookId = enum(i64) { _ };
+
+/// How far an entry has come on its way to the store.
+pub const WriteStatus = enum(u32) {
+    aborted,
+    in_progress,
+    complete,
+};
+
+/// The state of a logbook. The logged messages are those in its store, aborted ones included.
+pub const LogbookStatus = extern struct {
+    max_message_size: MessageSize,
+    max_nb_logged_messages: MessageRange,
+    max_nb_in_progress_messages: MessageRange,
+    nb_logged_messages: MessageRange,
+    nb_in_progress_messages: MessageRange,
+    nb_aborted_messages: MessageRange,
+};
+
+/// Gives the id of a configured logbook. What it has stored stays.
+pub fn createLogbook(logbook_name: [:0]const u8, max_message_size: MessageSize, max_nb_logged_messages: MessageRange, max_nb_in_progress_messages: MessageRange) Error!LogbookId {
+    var logbook_id: LogbookId = undefined;
+    var return_code: ReturnCode = undefined;
+    CREATE_LOGBOOK(logbook_name, max_message_size, max_nb_logged_messages, max_nb_in_progress_messages, &logbook_id, &return_code);
+    try check(return_code);
+    return logbook_id;
+}
+
+/// Buffers a message, which is engraved when the partition's window ends.
+pub fn writeLogbook(logbook_id: LogbookId, message: Message) Error!void {
+    var return_code: ReturnCode = undefined;
+    WRITE_LOGBOOK(logbook_id, message.ptr, @intCast(message.len), &return_code);
+    try check(return_code);
+}
+
+/// As `writeLogbook`, but in a full buffer it replaces the newest message.
+pub fn overwriteLogbook(logbook_id: LogbookId, message: Message) Error!void {
+    var return_code: ReturnCode = undefined;
+    OVERWRITE_LOGBOOK(logbook_id, message.ptr, @intCast(message.len), &return_code);
+    try check(return_code);
+}
+
+/// Copies an entry. Entry 0 is the newest.
+pub fn readLogbook(logbook_id: LogbookId, logbook_entry: MessageRange, room: []u8) struct { message: []u8, write_status: WriteStatus, code: ReturnCode } {
+    var out: extern struct { length: u32, write_status: u8, code: u8 } = undefined;
+    @"read-logbook-into"(logbook_id, logbook_entry, room.ptr, room.len, &out);
+    return .{ .message = room[0..out.length], .write_status = @fromBackingInt(out.write_status), .code = @fromBackingInt(out.code) };
+}
+
+/// Empties the buffer and the store.
+pub fn clearLogbook(logbook_id: LogbookId) Error!void {
+    var return_code: ReturnCode = undefined;
+    CLEAR_LOGBOOK(logbook_id, &return_code);
+    try check(return_code);
+}
+
+/// Finds a logbook by name.
+pub fn getLogbookId(logbook_name: [:0]const u8) Error!LogbookId {
+    var logbook_id: LogbookId = undefined;
+    var return_code: ReturnCode = undefined;
+    GET_LOGBOOK_ID(logbook_name, &logbook_id, &return_code);
+    try check(return_code);
+    return logbook_id;
+}
+
+/// Gives the state of a logbook.
+pub fn getLogbookStatus(logbook_id: LogbookId) Error!LogbookStatus {
+    var logbook_status: LogbookStatus = undefined;
+    var return_code: ReturnCode = undefined;
+    GET_LOGBOOK_STATUS(logbook_id, &logbook_status, &return_code);
+    try check(return_code);
+    return logbook_status;
+}
+
+// Part 2: the file system
+
+/// An open file.
+pub const FileId = enum(i64) { _ };
+
+/// An open directory.
+pub const DirectoryId = enum(i64) { _ };
+
+/// Why a file service failed, or 0. The numbers are those of WASI and its C library.
+pub const FileErrno = i32;
+pub const eacces: FileErrno = 2;
+pub const ebadf: FileErrno = 8;
+pub const ebusy: FileErrno = 10;
+pub const eexist: FileErrno = 20;
+pub const efbig: FileErrno = 22;
+pub const einval: FileErrno = 28;
+pub const eio: FileErrno = 29;
+pub const eisdir: FileErrno = 31;
+pub const emfile: FileErrno = 33;
+pub const enametoolong: FileErrno = 37;
+pub const enoent: FileErrno = 44;
+pub const enospc: FileErrno = 51;
+pub const enotdir: FileErrno = 54;
+pub const enotempty: FileErrno = 55;
+pub const eoverflow: FileErrno = 61;
+pub const eperm: FileErrno = 63;
+pub const erofs: FileErrno = 69;
+pub const estale: FileErrno = 72;
+
+/// A size or an offset, in bytes.
+pub const FileSize = i64;
+pub const max_file_size: FileSize = 1073741824;
+
+/// A number of events in the life of a file.
+pub const FileCount = i32;
+
+/// A part of a date or of a time of day.
+pub const TimePart = i32;
+
+/// A name such as /volume/directory/file, of at most 511 bytes. Case counts.
+pub const FileName = [512]u8;
+
+/// One component of a name, of at most 63 bytes.
+pub const DirectoryEntry = [64]u8;
+
+/// Whether something may be written.
+pub const FileMode = enum(u32) {
+    read,
+    read_write,
+};
+
+/// What an offset counts from: the start, the position or the end.
+pub const FileSeek = enum(u32) {
+    seek_set,
+    seek_cur,
+    seek_end,
+};
+
+/// What an entry of a directory is.
+pub const EntryKind = enum(u32) {
+    file_entry,
+    directory_entry,
+    other_entry,
+    end_of_directory,
+};
+
+/// Whether a time is known.
+pub const TimeSet = enum(u32) {
+    unset,
+    set,
+};
+
+/// What a volume is kept on.
+pub const Media = enum(u32) {
+    @"volatile",
+    nonvolatile,
+    remote,
+};
+
+/// A date and a time of day. A module has no calendar, so it is all zeros and `unset`.
+pub const CompositeTime = extern struct {
+    tm_sec: TimePart,
+    tm_min: TimePart,
+    tm_hour: TimePart,
+    tm_mday: TimePart,
+    tm_mon: TimePart,
+    tm_year: TimePart,
+    tm_wday: TimePart,
+    tm_yday: TimePart,
+    tm_isdst: TimePart,
+    tm_is_set: TimeSet,
+};
+
+/// The state of an open file.
+pub const FileStatus = extern struct {
+    create_time: CompositeTime,
+    last_update: CompositeTime,
+    position: FileSize,
+    size: FileSize,
+    nb_of_changes: FileCount,
+    nb_of_write_errors: FileCount,
+};
+
+/// The state of a volume, and the caller's right to it.
+pub const VolumeStatus = extern struct {
+    total_bytes: FileSize,
+    used_bytes: FileSize,
+    free_bytes: FileSize,
+    max_atomic_size: FileSize,
+    block_size: MessageSize,
+    access_rights: FileMode,
+    media: Media,
+};
+
+/// Makes an empty file, and opens it for reading and writing.
+pub fn openNewFile(file_name: [:0]const u8) FileError!FileId {
+    var file_id: FileId = undefined;
+    var return_code: ReturnCode = undefined;
+    var file_errno: FileErrno = undefined;
+    OPEN_NEW_FILE(file_name, &file_id, &return_code, &file_errno);
+    try checkErrno(file_errno);
+    return file_id;
+}
+
+/// Opens a file that exists, at its start.
+pub fn openFile(file_name: [:0]const u8, file_mode: FileMode) FileError!FileId {
+    var file_id: FileId = undefined;
+    var return_code: ReturnCode = undefined;
+    var file_errno: FileErrno = undefined;
+    OPEN_FILE(file_name, file_mode, &file_id, &return_code, &file_errno);
+    try checkErrno(file_errno);
+    return file_id;
+}
+
+/// Syncs a file that has changed, and frees its id.
+pub fn closeFile(file_id: FileId) FileError!void {
+    var return_code: ReturnCode = undefined;
+    var file_errno: FileErrno = undefined;
+    CLOSE_FILE(file_id, &return_code, &file_errno);
+    try checkErrno(file_errno);
+}
+
+/// Copies bytes from the position, and moves past them. At the end of the file there are none.
+pub fn readFile(file_id: FileId, room: []u8) FileError![]u8 {
+    var length: MessageSize = undefined;
+    var return_code: ReturnCode = undefined;
+    var file_errno: FileErrno = undefined;
+    READ_FILE(file_id, room.ptr, @intCast(room.len), &length, &return_code, &file_errno);
+    try checkErrno(file_errno);
+    return room[0..@intCast(length)];
+}
+
+/// Writes all of the bytes at the position, or none, and moves past them.
+pub fn writeFile(file_id: FileId, message: Message) FileError!void {
+    var return_code: ReturnCode = undefined;
+    var file_errno: FileErrno = undefined;
+    WRITE_FILE(file_id, message.ptr, @intCast(message.len), &return_code, &file_errno);
+    try checkErrno(file_errno);
+}
+
+/// Moves the position within the file, and gives it.
+pub fn seekFile(file_id: FileId, offset: FileSize, whence: FileSeek) FileError!FileSize {
+    var file_size: FileSize = undefined;
+    var return_code: ReturnCode = undefined;
+    var file_errno: FileErrno = undefined;
+    SEEK_FILE(file_id, offset, whence, &file_size, &return_code, &file_errno);
+    try checkErrno(file_errno);
+    return file_size;
+}
+
+/// Cuts a file, or extends it with zeros.
+pub fn resizeFile(file_id: FileId, new_size: FileSize) FileError!void {
+    var return_code: ReturnCode = undefined;
+    var file_errno: FileErrno = undefined;
+    RESIZE_FILE(file_id, new_size, &return_code, &file_errno);
+    try checkErrno(file_errno);
+}
+
+/// Waits until a file is safe from a power failure.
+pub fn syncFile(file_id: FileId) FileError!void {
+    var return_code: ReturnCode = undefined;
+    var file_errno: FileErrno = undefined;
+    SYNC_FILE(file_id, &return_code, &file_errno);
+    try checkErrno(file_errno);
+}
+
+/// Removes a file.
+pub fn removeFile(file_name: [:0]const u8) FileError!void {
+    var return_code: ReturnCode = undefined;
+    var file_errno: FileErrno = undefined;
+    REMOVE_FILE(file_name, &return_code, &file_errno);
+    try checkErrno(file_errno);
+}
+
+/// Gives a file a name on the same volume that is free.
+pub fn renameFile(old_file_name: [:0]const u8, new_file_name: [:0]const u8) FileError!void {
+    var return_code: ReturnCode = undefined;
+    var file_errno: FileErrno = undefined;
+    RENAME_FILE(old_file_name, new_file_name, &return_code, &file_errno);
+    try checkErrno(file_errno);
+}
+
+/// Gives the state of an open file.
+pub fn getFileStatus(file_id: FileId) FileError!FileStatus {
+    var file_status: FileStatus = undefined;
+    var return_code: ReturnCode = undefined;
+    var file_errno: FileErrno = undefined;
+    GET_FILE_STATUS(file_id, &file_status, &return_code, &file_errno);
+    try checkErrno(file_errno);
+    return file_status;
+}
+
+/// Gives the state of the volume that a name is on.
+pub fn getVolumeStatus(file_name: [:0]const u8) FileError!VolumeStatus {
+    var volume_status: VolumeStatus = undefined;
+    var return_code: ReturnCode = undefined;
+    var file_errno: FileErrno = undefined;
+    GET_VOLUME_STATUS(file_name, &volume_status, &return_code, &file_errno);
+    try checkErrno(file_errno);
+    return volume_status;
+}
+
+/// Makes one directory.
+pub fn makeDirectory(directory_name: [:0]const u8) FileError!void {
+    var return_code: ReturnCode = undefined;
+    var file_errno: FileErrno = undefined;
+    MAKE_DIRECTORY(directory_name, &return_code, &file_errno);
+    try checkErrno(file_errno);
+}
+
+/// Opens a directory, before its first entry.
+pub fn openDirectory(directory_name: [:0]const u8) FileError!DirectoryId {
+    var directory_id: DirectoryId = undefined;
+    var return_code: ReturnCode = undefined;
+    var file_errno: FileErrno = undefined;
+    OPEN_DIRECTORY(directory_name, &directory_id, &return_code, &file_errno);
+    try checkErrno(file_errno);
+    return directory_id;
+}
+
+/// Gives the next entry of a directory, in the order of the names.
+pub fn readDirectory(directory_id: DirectoryId) FileError!struct { directory_entry: DirectoryEntry, entry_kind: EntryKind } {
+    var directory_entry: DirectoryEntry = undefined;
+    var entry_kind: EntryKind = undefined;
+    var return_code: ReturnCode = undefined;
+    var file_errno: FileErrno = undefined;
+    READ_DIRECTORY(directory_id, &directory_entry, &entry_kind, &return_code, &file_errno);
+    try checkErrno(file_errno);
+    return .{ .directory_entry = directory_entry, .entry_kind = entry_kind };
+}
+
+/// Goes back to before the first entry.
+pub fn rewindDirectory(directory_id: DirectoryId) FileError!void {
+    var return_code: ReturnCode = undefined;
+    var file_errno: FileErrno = undefined;
+    REWIND_DIRECTORY(directory_id, &return_code, &file_errno);
+    try checkErrno(file_errno);
+}
+
+/// Frees the id of a directory.
+pub fn closeDirectory(directory_id: DirectoryId) FileError!void {
+    var return_code: ReturnCode = undefined;
+    var file_errno: FileErrno = undefined;
+    CLOSE_DIRECTORY(directory_id, &return_code, &file_errno);
+    try checkErrno(file_errno);
+}
+
+/// Waits until all names on the directory's volume are safe from a power failure.
+pub fn syncDirectory(directory_id: DirectoryId) FileError!void {
+    var return_code: ReturnCode = undefined;
+    var file_errno: FileErrno = undefined;
+    SYNC_DIRECTORY(directory_id, &return_code, &file_errno);
+    try checkErrno(file_errno);
+}
+
+/// Removes an empty directory.
+pub fn removeDirectory(directory_name: [:0]const u8) FileError!void {
+    var return_code: ReturnCode = undefined;
+    var file_errno: FileErrno = undefined;
+    REMOVE_DIRECTORY(directory_name, &return_code, &file_errno);
+    try checkErrno(file_errno);
+}
+
+/// Gives a directory a name on the same volume that is free.
+pub fn renameDirectory(old_directory_name: [:0]const u8, new_directory_name: [:0]const u8) FileError!void {
+    var return_code: ReturnCode = undefined;
+    var file_errno: FileErrno = undefined;
+    RENAME_DIRECTORY(old_directory_name, new_directory_name, &return_code, &file_errno);
+    try checkErrno(file_errno);
+}
+
 // The imports
 
 extern "arinc653:p1@0.1.0" fn GET_PARTITION_STATUS(*PartitionStatus, *ReturnCode) void;
@@ -1056,3 +1471,30 @@ extern "arinc653:p1@0.1.0" fn GET_MODULE_SCHEDULE_ID([*:0]const u8, *ScheduleId,
 extern "wasm653:apex/in-place@0.1.0" fn @"read-updated-sampling-message-into"(SamplingPortId, [*]u8, usize, *anyopaque) void;
 extern "wasm653:apex/in-place@0.1.0" fn @"read-sampling-message-conditional-into"(SamplingPortId, SystemTime, [*]u8, usize, *anyopaque) void;
 extern "arinc653:p1@0.1.0" fn GET_SAMPLING_PORT_CURRENT_STATUS(SamplingPortId, *SamplingPortCurrentStatus, *ReturnCode) void;
+extern "arinc653:p1@0.1.0" fn CREATE_LOGBOOK([*:0]const u8, MessageSize, MessageRange, MessageRange, *LogbookId, *ReturnCode) void;
+extern "arinc653:p1@0.1.0" fn WRITE_LOGBOOK(LogbookId, [*]const u8, MessageSize, *ReturnCode) void;
+extern "arinc653:p1@0.1.0" fn OVERWRITE_LOGBOOK(LogbookId, [*]const u8, MessageSize, *ReturnCode) void;
+extern "wasm653:apex/in-place@0.1.0" fn @"read-logbook-into"(LogbookId, MessageRange, [*]u8, usize, *anyopaque) void;
+extern "arinc653:p1@0.1.0" fn CLEAR_LOGBOOK(LogbookId, *ReturnCode) void;
+extern "arinc653:p1@0.1.0" fn GET_LOGBOOK_ID([*:0]const u8, *LogbookId, *ReturnCode) void;
+extern "arinc653:p1@0.1.0" fn GET_LOGBOOK_STATUS(LogbookId, *LogbookStatus, *ReturnCode) void;
+extern "arinc653:p1@0.1.0" fn OPEN_NEW_FILE([*:0]const u8, *FileId, *ReturnCode, *FileErrno) void;
+extern "arinc653:p1@0.1.0" fn OPEN_FILE([*:0]const u8, FileMode, *FileId, *ReturnCode, *FileErrno) void;
+extern "arinc653:p1@0.1.0" fn CLOSE_FILE(FileId, *ReturnCode, *FileErrno) void;
+extern "arinc653:p1@0.1.0" fn READ_FILE(FileId, [*]u8, MessageSize, *MessageSize, *ReturnCode, *FileErrno) void;
+extern "arinc653:p1@0.1.0" fn WRITE_FILE(FileId, [*]const u8, MessageSize, *ReturnCode, *FileErrno) void;
+extern "arinc653:p1@0.1.0" fn SEEK_FILE(FileId, FileSize, FileSeek, *FileSize, *ReturnCode, *FileErrno) void;
+extern "arinc653:p1@0.1.0" fn RESIZE_FILE(FileId, FileSize, *ReturnCode, *FileErrno) void;
+extern "arinc653:p1@0.1.0" fn SYNC_FILE(FileId, *ReturnCode, *FileErrno) void;
+extern "arinc653:p1@0.1.0" fn REMOVE_FILE([*:0]const u8, *ReturnCode, *FileErrno) void;
+extern "arinc653:p1@0.1.0" fn RENAME_FILE([*:0]const u8, [*:0]const u8, *ReturnCode, *FileErrno) void;
+extern "arinc653:p1@0.1.0" fn GET_FILE_STATUS(FileId, *FileStatus, *ReturnCode, *FileErrno) void;
+extern "arinc653:p1@0.1.0" fn GET_VOLUME_STATUS([*:0]const u8, *VolumeStatus, *ReturnCode, *FileErrno) void;
+extern "arinc653:p1@0.1.0" fn MAKE_DIRECTORY([*:0]const u8, *ReturnCode, *FileErrno) void;
+extern "arinc653:p1@0.1.0" fn OPEN_DIRECTORY([*:0]const u8, *DirectoryId, *ReturnCode, *FileErrno) void;
+extern "arinc653:p1@0.1.0" fn READ_DIRECTORY(DirectoryId, *DirectoryEntry, *EntryKind, *ReturnCode, *FileErrno) void;
+extern "arinc653:p1@0.1.0" fn REWIND_DIRECTORY(DirectoryId, *ReturnCode, *FileErrno) void;
+extern "arinc653:p1@0.1.0" fn CLOSE_DIRECTORY(DirectoryId, *ReturnCode, *FileErrno) void;
+extern "arinc653:p1@0.1.0" fn SYNC_DIRECTORY(DirectoryId, *ReturnCode, *FileErrno) void;
+extern "arinc653:p1@0.1.0" fn REMOVE_DIRECTORY([*:0]const u8, *ReturnCode, *FileErrno) void;
+extern "arinc653:p1@0.1.0" fn RENAME_DIRECTORY([*:0]const u8, [*:0]const u8, *ReturnCode, *FileErrno) void;

@@ -9,6 +9,7 @@ use wasm653_internal_kernel::{Kernel, PAGE_SIZE};
 
 use crate::cpu::{CoreClock, Machine, Partition, Program, Publisher};
 use crate::loader::{self, LoadError, Loader};
+use crate::storage::{Folder, Keeper};
 use crate::{Clock, Config, Module, Observer, Timer};
 
 type OnCompile = Box<dyn FnMut(&str, usize)>;
@@ -23,6 +24,7 @@ pub struct Builder<'a> {
     keep_events: bool,
     explain_refusals: bool,
     cache: Option<PathBuf>,
+    storage: Option<PathBuf>,
     on_compile: OnCompile,
 }
 
@@ -43,6 +45,7 @@ impl Module {
             keep_events: false,
             explain_refusals: false,
             cache: loader::default_cache_folder(),
+            storage: None,
             on_compile: Box::new(|_, _| {}),
         }
     }
@@ -83,6 +86,13 @@ impl Builder<'_> {
         Self { cache, ..self }
     }
 
+    /// Keeps the volumes and logbooks in this folder, from one run to the next. It is made if it is
+    /// missing, and is locked until the module is finished or dropped. Only
+    /// [finishing](Module::finish) keeps what the partitions have not synced themselves.
+    pub fn storage(self, folder: impl Into<PathBuf>) -> Self {
+        Self { storage: Some(folder.into()), ..self }
+    }
+
     /// Is told the partition and the size of each image that is about to be compiled.
     pub fn on_compile(self, on_compile: impl FnMut(&str, usize) + 'static) -> Self {
         Self { on_compile: Box::new(on_compile), ..self }
@@ -95,9 +105,12 @@ impl Builder<'_> {
         let engine = loader::engine(self.clock)?;
         let mut programs: Vec<Arc<Program>> = Vec::new();
         for (index, image) in config.programs.iter().enumerate() {
-            let twin = config.programs[..index]
-                .iter()
-                .position(|other| other.bytes == image.bytes && other.tolerated == image.tolerated);
+            let twin = (0..index).find(|&place| {
+                let other = &config.programs[place];
+                other.bytes == image.bytes
+                    && other.tolerated == image.tolerated
+                    && has_volumes(config, place) == has_volumes(config, index)
+            });
             let program = match twin {
                 Some(twin) => programs[twin].clone(),
                 None => self.load(&engine, index)?,
@@ -106,23 +119,35 @@ impl Builder<'_> {
             programs.push(program);
         }
         let images: Vec<_> = programs.iter().map(|program| program.for_kernel()).collect();
-        let kernel = Kernel::new(&config.kernel, &images);
+        let mut module = config.kernel.clone();
+        let folder = self.storage.map(|root| Folder::open(&root, &mut module)).transpose()?;
+        let kernel = Kernel::new(&module, &images);
         let partitions = (programs.into_iter().enumerate())
             .map(|(index, program)| Partition::new(config, index, program))
             .collect();
         let clock = CoreClock::new(self.clock, self.timer, config, &engine)?;
         let mut publisher = Publisher::new(config, self.observers, self.keep_events);
         publisher.explains_refusals = self.explain_refusals;
-        Ok(Module::assemble(config, self.clock, Machine::new(kernel, clock, partitions, publisher)))
+        let mut machine = Machine::new(kernel, clock, partitions, publisher);
+        if let Some(folder) = folder {
+            machine.kernel.keep_storage();
+            machine.keeper = Some(match self.clock {
+                Clock::Virtual => Keeper::at_once(folder),
+                Clock::Real => Keeper::behind(folder)?,
+            });
+        }
+        Ok(Module::assemble(config, self.clock, machine))
     }
 
     fn load(&mut self, engine: &wasmtime::Engine, index: usize) -> Result<Arc<Program>> {
         let (image, name) =
             (&self.config.programs[index], &self.config.kernel.partitions[index].name);
+        let has_volumes = has_volumes(self.config, index);
         let on_compile = &mut || (self.on_compile)(name, image.bytes.len());
         let mut loader = Loader {
             engine,
             clock: self.clock,
+            has_volumes,
             cache: self.cache.as_deref(),
             tolerated: &image.tolerated,
             on_compile,
@@ -142,6 +167,11 @@ impl Builder<'_> {
         }
         Ok(Arc::new(program))
     }
+}
+
+fn has_volumes(config: &Config, partition: usize) -> bool {
+    let mut rights = config.kernel.storage.volumes.iter().flat_map(|it| &it.access);
+    rights.any(|it| it.0 == PartitionIndex(partition))
 }
 
 fn check_size(config: &Config, index: usize, image: &Program) -> Result<()> {

@@ -22,6 +22,7 @@ mod module;
 mod output;
 mod scenario;
 mod stop;
+mod storage;
 mod summary;
 mod udp;
 

@@ -223,18 +223,25 @@ impl Module {
         self.publish()
     }
 
-    /// Ends the run: publishes unfinished lines and last warnings, and lets every observer finish.
+    /// Ends the run: publishes unfinished lines and last warnings, syncs the
+    /// [storage](crate::Builder::storage), and lets every observer finish.
     pub fn finish(mut self) -> Result<Summary> {
         let machine = self.machine_mut();
         machine.sockets.iter_mut().for_each(Sockets::close);
         machine.gather_figures();
         machine.conclude();
+        let had_failed = machine.host_failure.is_some();
+        machine.kernel.commit_everything();
+        machine.obey_kernel();
+        machine.close_storage();
+        let late_failure = machine.host_failure.clone().filter(|_| !had_failed);
         let summary = machine.summary();
         for observer in &mut machine.publisher.observers {
             if let Err(error) = observer.finish(&summary) {
                 machine.publisher.failure.get_or_insert(error);
             }
         }
-        self.publish().map(|()| summary)
+        self.publish()?;
+        late_failure.map_or(Ok(summary), |failure| bail!("{failure}"))
     }
 }

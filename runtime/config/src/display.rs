@@ -3,7 +3,7 @@
 use std::fmt::{self, Display, Formatter};
 
 use wasm653_internal_kernel::config::{Channel, ChannelKind, PartitionIndex, Schedule, WhenFull};
-use wasm653_internal_kernel::{Action, Duration, PAGE_SIZE};
+use wasm653_internal_kernel::{Action, Duration, Enumeration, FileMode, PAGE_SIZE};
 
 use crate::input::is_unprintable;
 use crate::input::units::{Frequency, Size};
@@ -32,6 +32,11 @@ impl Display for Description {
         if !self.kernel.channels.is_empty() {
             writeln!(f, "\nchannels")?;
             self.show_channels(f)?;
+        }
+        let stores = self.stores();
+        if !stores.is_empty() {
+            writeln!(f, "\nstorage")?;
+            table(f, ["name", "kind", "size", "access"], stores)?;
         }
         Ok(())
     }
@@ -106,6 +111,25 @@ impl Description {
             row([&channel.name, &kind, &holds, &self.route(channel, link)])
         });
         table(f, ["name", "kind", "messages", "route"], rows.collect())
+    }
+
+    fn stores(&self) -> Vec<[String; 4]> {
+        let name = |partition: PartitionIndex| &self.kernel.partitions[partition.0].name;
+        let rights = |access: &[(PartitionIndex, FileMode)]| {
+            let right = |&(it, mode): &(_, FileMode)| {
+                format!("{} {}", name(it), mode.name().to_lowercase())
+            };
+            access.iter().map(right).collect::<Vec<_>>().join(", ")
+        };
+        let storage = &self.kernel.storage;
+        let volumes = (storage.volumes.iter()).map(|it| {
+            row([&format!("/{}", it.name), &"volume", &Size(it.size), &rights(&it.access)])
+        });
+        let logbooks = storage.logbooks.iter().map(|it| {
+            let size = format!("{} x {}", it.max_logged_messages, Size(it.max_message_size.into()));
+            row([&it.name, &"logbook", &size, name(it.partition)])
+        });
+        volumes.chain(logbooks).collect()
     }
 
     fn route(&self, channel: &Channel, link: Option<&UdpEnds>) -> String {

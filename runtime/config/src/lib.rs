@@ -10,11 +10,13 @@
 //! |---|---|
 //! | [`input`] | Decodes text, walks TOML, and words each mistake with its place and its fix |
 //! | `read` | Turns the tables of a TOML file into a [`Description`] |
+//! | `folder` | Reads a folder as the files of a volume |
 //! | `display` | Prints a description, for `wasm653 check` |
 //! | [`import`] | Turns the standard's XML into the text of a TOML file |
 
 mod description;
 mod display;
+mod folder;
 pub mod import;
 pub mod input;
 mod limits;
@@ -22,4 +24,5 @@ pub mod names;
 mod read;
 
 pub use description::{Description, Program, Tolerated, UdpEnds};
+pub use folder::read_folder;
 pub use input::{Mistake, Place};

@@ -27,3 +27,9 @@ pub(crate) const TIME: Duration = Duration::from_millis(24 * 3_600_000);
 /// The most that a UDP datagram carries over IPv4.
 pub(crate) const DATAGRAM_SIZE: u32 = 65_507;
 pub(crate) const CPU_HZ: std::ops::RangeInclusive<u64> = 1_000..=100_000_000_000;
+/// Of volumes, and of the logbooks of one partition.
+pub(crate) const STORES: usize = 64;
+/// In bytes, of all volumes and logbooks together.
+pub(crate) const TOTAL_STORAGE: u64 = 4 << 30;
+/// Of the files and directories that one partition has open.
+pub(crate) const OPEN_FILES: u32 = 1024;

@@ -2,7 +2,11 @@
 //!
 //! The kernel trusts these values. Whoever builds them checks the conditions in their docs.
 
-use crate::{Action, CoreIndex, Duration, ErrorCode, ErrorLevel, MAX_CORES, Name, ScheduleId};
+use std::sync::Arc;
+
+use crate::{
+    Action, CoreIndex, Duration, ErrorCode, ErrorLevel, FileMode, MAX_CORES, Name, ScheduleId,
+};
 
 /// The longest message that any port, buffer or blackboard can be given room for.
 pub const MAX_MESSAGE_SIZE: u32 = 1 << 20;
@@ -31,6 +35,8 @@ pub struct Module {
     pub schedules: Vec<Schedule>,
     /// Every port is an end of exactly one of them.
     pub channels: Vec<Channel>,
+    /// What outlives a restart.
+    pub storage: Storage,
     /// How DELAYED_START places the first release of a periodic process.
     pub delayed_start: DelayedStart,
     /// What a HARDWARE_FAULT interrupt leads to: IGNORE, SHUTDOWN or RESET.
@@ -125,6 +131,8 @@ pub struct Limits {
     pub events: u32,
     /// Mutexes.
     pub mutexes: u32,
+    /// Files and directories that it may have open at once.
+    pub open_files: u32,
     /// Messages in one buffer.
     pub messages: u32,
     /// Bytes in a message of a buffer or blackboard: at most [`MAX_MESSAGE_SIZE`].
@@ -142,6 +150,7 @@ impl Default for Limits {
             semaphores: 256,
             events: 256,
             mutexes: 256,
+            open_files: 64,
             messages: 512,
             message_size: 8192,
         }
@@ -343,5 +352,97 @@ impl Module {
     pub fn memory_map(&self) -> Vec<crate::Block> {
         let mut memory = wasm653_internal_hw_model::PhysicalMemory::default();
         self.partitions.iter().map(|partition| memory.reserve(partition.pages)).collect()
+    }
+}
+
+/// The volumes and logbooks of a module.
+#[derive(Debug, Clone, Default)]
+pub struct Storage {
+    /// Their names differ by more than case.
+    pub volumes: Vec<Volume>,
+    /// Those of one partition have different names.
+    pub logbooks: Vec<Logbook>,
+}
+
+/// A volume, by its place in [`Storage::volumes`].
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub struct VolumeIndex(pub usize);
+
+/// A logbook, by its place in [`Storage::logbooks`].
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub struct LogbookIndex(pub usize);
+
+/// MAX_FILE_SIZE, which is also the size of the largest volume.
+pub const MAX_VOLUME_SIZE: u64 = 1 << 30;
+/// BLOCK_SIZE: a volume gives out its room in pieces of so many bytes.
+pub const VOLUME_BLOCK_SIZE: u64 = 512;
+/// MAX_ATOMIC_SIZE: the most bytes that one READ_FILE or WRITE_FILE moves.
+pub const MAX_ATOMIC_SIZE: u32 = 64 << 10;
+/// MAX_FILE_NAME_LENGTH, which counts the NUL.
+pub const MAX_FILE_NAME_LENGTH: usize = 512;
+/// MAX_DIRECTORY_ENTRY_LENGTH, which counts the NUL.
+pub const MAX_DIRECTORY_ENTRY_LENGTH: usize = 64;
+
+/// A tree of files with a quota.
+#[derive(Debug, Clone)]
+pub struct Volume {
+    /// The first component of each name on it. It is an [entry's name](is_entry_name).
+    pub name: String,
+    /// In bytes: whole blocks, and at most [`MAX_VOLUME_SIZE`].
+    pub size: u64,
+    /// The module time that a sync takes.
+    pub sync_time: Duration,
+    /// The partitions that see it, each once.
+    pub access: Vec<(PartitionIndex, FileMode)>,
+    /// What it begins with, each directory before its entries. They fit its size.
+    pub entries: Vec<VolumeEntry>,
+    /// The host's folder that those came from, without links in its path. The host never writes to it.
+    pub origin: Option<std::path::PathBuf>,
+}
+
+/// A file or a directory that a volume begins with.
+#[derive(Debug, Clone)]
+pub struct VolumeEntry {
+    /// The [names](is_entry_name) from the volume's root, with `/` between them.
+    pub path: String,
+    /// A directory has none.
+    pub bytes: Option<Arc<[u8]>>,
+}
+
+/// Whether a file or a directory may have this name. None that may can lead anywhere but down, on
+/// any host.
+pub fn is_entry_name(name: &str) -> bool {
+    !matches!(name, "" | "." | "..")
+        && name.len() < MAX_DIRECTORY_ENTRY_LENGTH
+        && !name.contains(['/', '\\', '\0'])
+}
+
+/// The room that a file of this size takes on a volume. An empty one, or a directory, takes a block.
+pub fn volume_footprint(size: u64) -> u64 {
+    size.max(1).next_multiple_of(VOLUME_BLOCK_SIZE)
+}
+
+/// A list of messages that outlives a power failure.
+#[derive(Debug, Clone)]
+pub struct Logbook {
+    /// Whose it is.
+    pub partition: PartitionIndex,
+    /// What the partition creates it by.
+    pub name: Name,
+    /// 1 to [`MAX_MESSAGE_SIZE`].
+    pub max_message_size: u32,
+    /// The length of its store, above 0.
+    pub max_logged_messages: u32,
+    /// The length of its buffer, above 0.
+    pub max_in_progress_messages: u32,
+    /// What its store begins with, oldest first. `None` is an aborted entry. They fit its sizes.
+    pub entries: Vec<Option<Arc<[u8]>>>,
+}
+
+impl Logbook {
+    /// The most bytes of messages that it holds.
+    pub fn size(&self) -> u64 {
+        let messages = self.max_logged_messages + self.max_in_progress_messages;
+        u64::from(messages) * u64::from(self.max_message_size)
     }
 }

@@ -204,6 +204,7 @@ impl Kernel {
             Action::Shutdown => OperatingMode::Idle,
             _ => return,
         };
+        self.storage.reset_module(&mut self.journal.orders);
         let all: Vec<_> = self.partition_indices().map(|partition| (partition, mode)).collect();
         self.wipe_together(&all, StartCondition::HmModuleRestart);
         if action == Action::Reset {
@@ -238,6 +239,7 @@ impl Kernel {
         for &(partition, mode) in partitions {
             let channels = self.close_destination_ports(partition);
             self.scheduler(partition).wipe(mode, condition);
+            self.storage.restart(partition, &mut self.journal.orders);
             for channel in channels {
                 self.serve_port_waiters(channel);
             }

@@ -8,7 +8,7 @@ use wasm653_internal_hw_model::{CoreSet, Interrupt};
 use crate::config::{PartitionIndex, Schedule};
 use crate::frame::Seat;
 use crate::kernel::FIRST_CORE;
-use crate::{CoreIndex, ErrorCode, Grace, Happening, Instant, Kernel, OperatingMode};
+use crate::{Action, CoreIndex, ErrorCode, Grace, Happening, Instant, Kernel, OperatingMode};
 
 impl Kernel {
     /// Lets time pass up to `time`, and serves each interrupt on the way when it is due.
@@ -54,6 +54,10 @@ impl Kernel {
         while let Some((line, cores)) = self.board.acknowledge() {
             match line {
                 Interrupt::PowerFail => {
+                    // A module that ignores the interrupt is one that rides the failure out.
+                    if self.on_power_fail != Action::Ignore {
+                        self.storage.lose_power();
+                    }
                     self.raise_in_module(ErrorCode::PowerFail, self.on_power_fail)
                 }
                 Interrupt::HardwareFault => {
@@ -82,6 +86,7 @@ impl Kernel {
         for core in cores {
             if let Some(partition) = self.cores[core.0].seat.take().and_then(Seat::leader) {
                 self.scheduler(partition).close_window();
+                self.storage.end_window(partition, &mut self.journal.orders);
             }
         }
         if self.now() >= self.frame.end && self.frame.begin() {

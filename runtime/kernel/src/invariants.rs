@@ -154,7 +154,11 @@ impl Partition {
                 "only a waiting process has a time-out"
             );
             require!(
-                timed || !matches!(process.wait(), Some(Wait::Time | Wait::ReleasePoint)),
+                timed
+                    || !matches!(
+                        process.wait(),
+                        Some(Wait::Time | Wait::Volume | Wait::ReleasePoint)
+                    ),
                 "a wait for a time has a counter"
             );
             require!(

@@ -5,6 +5,7 @@
 
 use std::ops::Range;
 
+use crate::commit::Commit;
 use crate::config::{ChannelIndex, PartitionIndex};
 use crate::{
     Action, CoreIndex, Duration, ErrorCode, Instant, Name, OperatingMode, ProcessState, Slot,
@@ -94,6 +95,8 @@ pub enum Order {
     Wipe(PartitionIndex),
     /// Send these bytes of [`Kernel::outbox`](crate::Kernel::outbox) out of the module.
     Transmit(ChannelIndex, Range<usize>),
+    /// Write this down in the host's storage, and then [confirm](crate::Kernel::confirm_commits) it.
+    Store(Box<Commit>),
 }
 
 #[derive(Debug, Clone, Default)]

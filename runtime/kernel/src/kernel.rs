@@ -13,6 +13,7 @@ use crate::cores::Core;
 use crate::frame::{MajorFrame, Seat};
 use crate::journal::Journal;
 use crate::partition::{Partition, Scheduler};
+use crate::storage::Storage;
 use crate::{
     Action, CoreIndex, Duration, Image, Instant, Name, Order, Record, Running, Slot, Start,
 };
@@ -32,6 +33,7 @@ pub struct Kernel {
     pub(crate) frame: MajorFrame,
     pub(crate) partitions: Vec<Partition>,
     pub(crate) channels: Vec<Channel>,
+    pub(crate) storage: Storage,
     pub(crate) journal: Journal,
     pub(crate) delayed_start: DelayedStart,
     pub(crate) on_hardware_fault: Action,
@@ -64,6 +66,7 @@ impl Kernel {
             channels: (module.channels.iter().enumerate())
                 .map(|(index, it)| Channel::new(ChannelIndex(index), it))
                 .collect(),
+            storage: Storage::new(module),
             journal: Journal::default(),
             delayed_start: module.delayed_start,
             on_hardware_fault: module.on_hardware_fault,

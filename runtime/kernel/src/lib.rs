@@ -17,13 +17,15 @@
 //! | `forecast`, `figures`, `invariants`, `fingerprint` | What can be asked about its state |
 //! | `kernel`, `cores`, `frame` | The module's state: its cores, and the windows on them |
 //! | `partition`, `channel` | The state of a partition with its processes, and of a channel |
-//! | `journal` | What the kernel has to tell its user |
+//! | [`storage`] | What outlives a restart: files and logbooks |
+//! | `journal`, `commit` | What the kernel has to tell its user |
 //! | [`config`], [`layout`] | What it is told about a module, and the rules that place windows |
 //! | `types`, `name`, `slot`, `messages` | The values that all of the above deal in |
 
 #![forbid(unsafe_code)]
 
 mod channel;
+mod commit;
 pub mod config;
 mod cores;
 mod figures;
@@ -43,6 +45,7 @@ mod outside;
 mod partition;
 pub mod services;
 mod slot;
+pub mod storage;
 mod types;
 
 pub use channel::{ChannelFigures, Disturbance};

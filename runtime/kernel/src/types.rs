@@ -138,6 +138,21 @@ enumerations! {
     Updated { EmptyPort = "EMPTY_PORT", ConsumedMessage = "CONSUMED_MESSAGE", NewMessage = "NEW_MESSAGE" }
     /// Whether the message at a sampling port is younger than its refresh period.
     Age { Stale = "STALE", Fresh = "FRESH" }
+    /// How far an entry of a logbook has come on its way to the store.
+    WriteStatus { Aborted = "ABORTED", InProgress = "IN_PROGRESS", Complete = "COMPLETE" }
+    /// Whether something may be written.
+    FileMode { Read = "READ", ReadWrite = "READ_WRITE" }
+    /// What an offset in a file counts from.
+    FileSeek { Set = "SEEK_SET", Current = "SEEK_CUR", End = "SEEK_END" }
+    /// What an entry of a directory is.
+    EntryKind {
+        File = "FILE_ENTRY",
+        Directory = "DIRECTORY_ENTRY",
+        Other = "OTHER_ENTRY",
+        EndOfDirectory = "END_OF_DIRECTORY",
+    }
+    /// What a volume is kept on.
+    Media { Volatile = "VOLATILE", Nonvolatile = "NONVOLATILE", Remote = "REMOTE" }
     /// What the health monitor does about an error. The last two act on the whole module.
     Action {
         Ignore = "IGNORE",
@@ -203,6 +218,12 @@ ids! {
     MutexId,
     /// Names a module schedule to the guest.
     ScheduleId,
+    /// Names a logbook to the guest.
+    LogbookId,
+    /// Names an open file to the guest.
+    FileId,
+    /// Names an open directory to the guest.
+    DirectoryId,
 }
 
 impl ProcessId {

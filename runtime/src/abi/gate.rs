@@ -78,6 +78,7 @@ fn serve(
             }
             Import::System(call) => call.serve(machine, &mut process.memory, arguments)?,
             Import::Absent(import) => return Err(import.fault()),
+            Import::File(call) => call.serve(machine, &mut process.memory, arguments)?,
             Import::Wasi | Import::Written(_) => unreachable!("such an import has no shim"),
         },
         Request::Fetch => {

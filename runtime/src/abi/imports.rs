@@ -5,6 +5,7 @@ use wasm653_internal_image::gate::{LIBRARY, Route, Shim};
 use wasmparser::ValType::{F64, I32, I64};
 
 use super::absent::Absent;
+use super::files::FileCall;
 use super::plan::{Abi, Plan};
 use super::system::SystemCall;
 
@@ -19,6 +20,8 @@ pub(crate) enum Import {
     Service(Plan),
     /// A call outside APEX that depends on module time or on the process.
     System(SystemCall),
+    /// A call of WASI's for files, in a partition that has some.
+    File(FileCall),
     /// Wasmtime's own WASI has it.
     Wasi,
     /// It belongs to WASI, and nobody has it.
@@ -32,7 +35,7 @@ impl Import {
     pub fn route(&self) -> Route {
         match self {
             Self::Service(plan) => Route::Gate(plan.shim()),
-            Self::System(_) => Route::Gate(Shim::default()),
+            Self::System(_) | Self::File(_) => Route::Gate(Shim::default()),
             Self::Wasi => Route::Direct,
             Self::Absent(_) => Route::Fault,
             Self::Written(route) => *route,
@@ -57,7 +60,15 @@ fn service_imports()
 }
 
 /// An import that is not left to wasmtime, with the signature that it must have.
-pub(crate) fn find_import(module: &str, name: &str) -> Option<(Import, Signature)> {
+pub(crate) fn find_import(
+    module: &str,
+    name: &str,
+    has_volumes: bool,
+) -> Option<(Import, Signature)> {
+    if let Some((call, parameters)) = FileCall::find(name).filter(|_| has_volumes && module == WASI)
+    {
+        return Some((Import::File(call), Signature::new(parameters.iter().copied(), [I32])));
+    }
     let (call, parameters, results): (_, &[_], &[_]) = match (module, name) {
         (WASI, "fd_write") => (SystemCall::Write, &[I32; 4], &[I32]),
         (WASI, "fd_read") => (SystemCall::Read, &[I32; 4], &[I32]),

@@ -5,7 +5,7 @@
 
 use wasm653_apex_wit::{Function, Outcome, Shape, Type};
 use wasm653_internal_image::gate::{Cell, Shim};
-use wasm653_internal_kernel::config::MAX_MESSAGE_SIZE;
+use wasm653_internal_kernel::config::{MAX_FILE_NAME_LENGTH, MAX_MESSAGE_SIZE};
 use wasm653_internal_kernel::services::Message;
 use wasm653_internal_kernel::{
     Enumeration, ErrorCode, Fault, Kernel, MAX_ERROR_MESSAGE_SIZE, Name, ReturnCode,
@@ -47,6 +47,9 @@ enum Source {
     Slice(u8),
     /// At most 32 bytes that end at a NUL.
     Name(Cell),
+    /// A name of the file system, at the address in this argument. It ends at a NUL in C, and
+    /// otherwise its length is in the next argument.
+    FileName(u8, Abi),
 }
 
 #[derive(Debug, Clone, Copy)]
@@ -62,8 +65,8 @@ enum Target {
         room: Option<u8>,
         length: Cell,
     },
-    /// 32 bytes, padded with NULs.
-    Name(Cell),
+    /// So many bytes, padded with NULs.
+    Text(Cell, usize),
 }
 
 pub(crate) struct Plan {
@@ -74,6 +77,7 @@ pub(crate) struct Plan {
     /// Where a canonical `result` says which case it is.
     is_error: Option<Cell>,
     code: Option<Cell>,
+    errno: Option<Cell>,
 }
 
 /// A list that waits for the guest's allocator.
@@ -100,6 +104,7 @@ impl Plan {
             targets: Vec::new(),
             is_error: None,
             code: None,
+            errno: None,
         };
         let in_place = function.name.ends_with("-into");
         for input in &function.inputs[..function.inputs.len() - 2 * usize::from(in_place)] {
@@ -107,6 +112,7 @@ impl Plan {
         }
         let result = match abi {
             Abi::Canonical => builder.canonical_outputs(function, in_place, &mut plan),
+            Abi::C { .. } if function.is_bounded_read() => builder.c_bounded_read(&mut plan),
             Abi::C { .. } => builder.c_outputs(function, &mut plan),
         };
         (plan, builder.parameters, result)
@@ -146,6 +152,15 @@ impl Plan {
                         },
                         _ => Message::Impossible(length),
                     };
+                }
+                Source::FileName(index, abi) => {
+                    let word = |index: u8| arguments[usize::from(index)] as u32;
+                    // That is enough for the kernel to see that a name is too long.
+                    let (start, most) = (word(index).into(), MAX_FILE_NAME_LENGTH);
+                    inputs.push_file_name(match abi {
+                        Abi::Canonical => memory.read(start, most.min(word(index + 1) as usize))?,
+                        Abi::C { .. } => memory.until_nul(start, most)?,
+                    });
                 }
                 Source::Name(cell) => {
                     inputs.bytes = Message::Bytes(
@@ -196,6 +211,9 @@ impl Plan {
         pending: &mut Option<PendingList>,
     ) -> Result<i64, Abort> {
         let mut value = i64::from(code.number());
+        if let Some(cell) = self.errno {
+            self.write_errno(cell, arguments, memory, outputs.errno)?;
+        }
         if code != ReturnCode::NoError && self.service.function.outcome == Outcome::OnSuccess {
             return Ok(value);
         }
@@ -222,8 +240,8 @@ impl Plan {
                     }
                     store(length, arguments, memory, bytes.len() as i64)?;
                 }
-                Target::Name(cell) => {
-                    memory.write(address(cell, arguments), &[0; Name::MAX_LENGTH])?;
+                Target::Text(cell, length) => {
+                    memory.write(address(cell, arguments), &[0; MAX_FILE_NAME_LENGTH][..length])?;
                     memory.write(address(cell, arguments), outputs.bytes(kernel))?;
                 }
                 Target::List(cell) => {
@@ -246,6 +264,25 @@ impl Plan {
         );
         Ok(value)
     }
+
+    /// In the canonical ABI the errno shares its place with the outputs. In C it is 0 on success,
+    /// and a refused read gives a length of 0.
+    #[cold]
+    fn write_errno(
+        &self,
+        cell: Cell,
+        arguments: &Arguments,
+        memory: &mut Memory,
+        errno: u16,
+    ) -> Result<(), Abort> {
+        if let [Target::Bytes { room: None, length, .. }] = self.targets[..] {
+            store(length, arguments, memory, 0)?;
+        }
+        if errno != 0 || self.is_error.is_none() {
+            store(cell, arguments, memory, errno.into())?;
+        }
+        Ok(())
+    }
 }
 
 impl Builder {
@@ -266,7 +303,8 @@ impl Builder {
             (Shape::S64 | Shape::Id, _) => (8, 8),
             (Shape::Enum(_), Abi::Canonical) => (1, 1),
             (Shape::S32 | Shape::U32 | Shape::Enum(_), _) => (4, 4),
-            (Shape::Name | Shape::Message, Abi::Canonical) => (8, 4),
+            (Shape::Name | Shape::Text(_) | Shape::Message, Abi::Canonical) => (8, 4),
+            (Shape::Text(length), _) => (*length, 1),
             (Shape::Name, _) => (Name::MAX_LENGTH as u16, 1),
             (Shape::Message, _) => (4 + MAX_ERROR_MESSAGE_SIZE as u16, 4),
             (Shape::Record(fields), _) => {
@@ -308,6 +346,12 @@ impl Builder {
                     if let Shape::Name = shape { Source::Name(cell) } else { Source::Field(cell) }
                 }));
             }
+            (Shape::Text(_), abi) => {
+                sources.push(Source::FileName(self.parameter(4), abi));
+                if abi == Abi::Canonical {
+                    self.parameter(4);
+                }
+            }
             (Shape::Name | Shape::Message, _) => {
                 sources.push(Source::Slice(self.parameter(4)));
                 self.parameter(4);
@@ -319,8 +363,11 @@ impl Builder {
     fn output(&self, ty: &Type, next: &mut Cell, targets: &mut Vec<Target>) {
         targets.extend(self.leaves(ty, next).into_iter().map(|(shape, cell)| {
             match (shape, self.abi) {
-                (Shape::Name | Shape::Message, Abi::Canonical) => Target::List(cell),
-                (Shape::Name, _) => Target::Name(cell),
+                (Shape::Name | Shape::Text(_) | Shape::Message, Abi::Canonical) => {
+                    Target::List(cell)
+                }
+                (Shape::Name, _) => Target::Text(cell, Name::MAX_LENGTH),
+                (Shape::Text(length), _) => Target::Text(cell, usize::from(*length)),
                 (Shape::Message, _) => Target::Bytes {
                     at: Cell { offset: cell.offset + 4, ..cell },
                     room: None,
@@ -349,8 +396,12 @@ impl Builder {
         let mut next = self.pointer(1);
         if function.outcome == Outcome::OnSuccess {
             plan.is_error = Some(next);
-            next.offset = function.outputs.first().map_or(1, |ty| self.layout(ty).1);
+            // Both cases begin at the larger of their alignments. A `file-error` has that of its errno.
+            let alignments = function.outputs.iter().map(|ty| self.layout(ty).1);
+            next.offset = alignments.fold(if function.has_errno { 4 } else { 1 }, u16::max);
             plan.code = Some(next);
+            plan.errno =
+                function.has_errno.then_some(Cell { offset: next.offset + 4, width: 4, ..next });
         }
         function.outputs.iter().for_each(|ty| self.output(ty, &mut next, &mut plan.targets));
         if function.outcome == Outcome::Always {
@@ -375,6 +426,17 @@ impl Builder {
             }
         }
         plan.code = (function.outcome != Outcome::Never).then(|| self.pointer(4));
+        plan.errno = function.has_errno.then(|| self.pointer(4));
+        None
+    }
+
+    /// The message's address comes before the last input, which therefore moves one place on.
+    fn c_bounded_read(&mut self, plan: &mut Plan) -> Option<u8> {
+        let most = self.parameter(4);
+        plan.sources.splice(plan.sources.len() - 1.., [Source::Argument(most)]);
+        let at = Cell { argument: most - 1, offset: 0, width: 0 };
+        plan.targets.push(Target::Bytes { at, room: None, length: self.pointer(4) });
+        (plan.code, plan.errno) = (Some(self.pointer(4)), Some(self.pointer(4)));
         None
     }
 }

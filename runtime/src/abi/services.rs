@@ -1,12 +1,13 @@
 //! The table of services, and a call of one, whatever the ABI.
 
 use wasm653_apex_wit::{Function, standard_name};
+use wasm653_internal_kernel::config::MAX_FILE_NAME_LENGTH;
 use wasm653_internal_kernel::services::{Call, Message, Outcome, Unmet};
 use wasm653_internal_kernel::{Enumeration, ErrorCode, Fault, Name, ReturnCode};
 
 use super::values::{Inputs, Output, Outputs};
 use crate::EventKind;
-use crate::cpu::{Abort, Machine, Unfinished};
+use crate::cpu::{Abort, Machine, Manner, Unfinished};
 
 type Handler = fn(&mut Call<'_>, &mut Inputs<'_>, &mut Outputs) -> Outcome;
 
@@ -97,6 +98,33 @@ services! {
     read_updated_sampling_message(id),
     read_sampling_message_conditional(id, ref_time_stamp),
     get_sampling_port_current_status(id),
+    create_logbook(name, max_message_size, max_nb_logged_messages, max_nb_in_progress_messages),
+    write_logbook(id, message),
+    overwrite_logbook(id, message),
+    read_logbook(id, logbook_entry),
+    clear_logbook(id),
+    get_logbook_id(name),
+    get_logbook_status(id),
+    open_new_file(name),
+    open_file(name, file_mode),
+    close_file(id),
+    read_file(id, in_length),
+    write_file(id, message),
+    seek_file(id, offset, whence),
+    resize_file(id, new_size),
+    sync_file(id),
+    remove_file(name),
+    rename_file(old_name, new_name),
+    get_file_status(id),
+    get_volume_status(name),
+    make_directory(name),
+    open_directory(name),
+    read_directory(id),
+    rewind_directory(id),
+    close_directory(id),
+    sync_directory(id),
+    remove_directory(name),
+    rename_directory(old_name, new_name),
 }
 
 /// A function of the WIT, bound to the kernel.
@@ -106,6 +134,7 @@ pub(crate) struct Service {
     /// Only `abort-process` has none.
     handler: Option<Handler>,
     creates: bool,
+    uses_storage: bool,
 }
 
 impl Service {
@@ -113,7 +142,8 @@ impl Service {
         let name = function.name.trim_end_matches("-into").replace('-', "_");
         let handler =
             HANDLERS.iter().find(|(its_name, _)| *its_name == name).map(|&(_, handler)| handler);
-        Self { function, handler, creates: name.starts_with("create_") }
+        let uses_storage = function.has_errno || name.contains("logbook");
+        Self { function, handler, creates: name.starts_with("create_"), uses_storage }
     }
 
     /// Calls it for the running process. Gives `None` if the process must be suspended and then
@@ -126,8 +156,48 @@ impl Service {
         outputs: &mut Outputs,
     ) -> Result<Option<ReturnCode>, Abort> {
         if !machine.may_call_service() {
+            Ok(None)
+        } else if self.uses_storage {
+            self.call_storage(machine, inputs, outputs)
+        } else {
+            self.call_kernel(machine, inputs, outputs)
+        }
+    }
+
+    /// A service that promises safety has no outputs, and returns only when the disk has its commit.
+    #[cold]
+    fn call_storage(
+        &self,
+        machine: &mut Machine,
+        inputs: &mut Inputs<'_>,
+        outputs: &mut Outputs,
+    ) -> Result<Option<ReturnCode>, Abort> {
+        if let Unfinished::Commit(commit) = machine.task().unfinished {
+            return Ok(machine
+                .await_commit(commit, Manner::Sleeping)
+                .then_some(ReturnCode::NoError));
+        }
+        // The other services of a logbook make no commit, and never wait.
+        let may_commit = self.function.has_errno || self.function.name == "clear-logbook";
+        if !machine.disk_keeps_up() && may_commit {
             return Ok(None);
         }
+        let code = self.call_kernel(machine, inputs, outputs)?;
+        let commit = machine.kernel.take_promise();
+        if code.is_none() || commit > machine.kernel.commits().0 {
+            machine.task().unfinished = Unfinished::Commit(commit);
+            return Ok(None);
+        }
+        Ok(code)
+    }
+
+    #[inline(always)]
+    fn call_kernel(
+        &self,
+        machine: &mut Machine,
+        inputs: &mut Inputs<'_>,
+        outputs: &mut Outputs,
+    ) -> Result<Option<ReturnCode>, Abort> {
         let Some(handler) = self.handler else { return Err(abort(inputs.bytes)) };
         let waited = std::mem::take(&mut machine.task().unfinished) == Unfinished::Wait;
         let mut call = machine.kernel.call(self.creates || machine.publisher.explains_refusals);
@@ -187,6 +257,8 @@ impl Service {
                 |name| name.to_string(),
             )
         });
+        let file_name = inputs.file_names[0].map(|it| &it[..it.len().min(MAX_FILE_NAME_LENGTH)]);
+        let name = name.or(file_name.map(|it| String::from_utf8_lossy(it).into_owned()));
         let service = standard_name(self.function.name.trim_end_matches("-into"));
         machine.report(EventKind::Refusal { service, name, code: code.name(), reason });
     }

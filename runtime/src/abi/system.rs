@@ -132,7 +132,7 @@ fn random(
 ) -> Result<Option<i64>, Abort> {
     memory.read(address, length as usize)?;
     let done = match std::mem::take(&mut machine.task().unfinished) {
-        Unfinished::RandomBytes(done) => done,
+        Unfinished::Bytes(done) => done,
         _ => 0,
     };
     let piece = machine.random_bytes((length - done).min(RANDOM_PIECE) as usize);
@@ -140,7 +140,7 @@ fn random(
     if length - done <= RANDOM_PIECE {
         return Ok(Some(SUCCESS));
     }
-    machine.task().unfinished = Unfinished::RandomBytes(done + RANDOM_PIECE);
+    machine.task().unfinished = Unfinished::Bytes(done + RANDOM_PIECE);
     Ok(None)
 }
 

@@ -12,15 +12,16 @@ pub(super) type Arguments = [i64; wasm653_internal_image::gate::ARGUMENTS];
 /// The most arguments that a service has.
 const MAX_INPUTS: usize = 7;
 /// The most numbers that a service gives.
-const MAX_OUTPUTS: usize = 9;
+const MAX_OUTPUTS: usize = 24;
 
-/// A service's arguments. Numbers and byte strings are each taken in order, and no service has
-/// more than one string.
+/// A service's arguments. Numbers and byte strings are each taken in order.
 pub(crate) struct Inputs<'a> {
     numbers: [i64; MAX_INPUTS],
     count: usize,
     taken: usize,
     pub bytes: Message<'a>,
+    /// The names of the file system, of which a service has at most two.
+    pub file_names: [Option<&'a [u8]>; 2],
     /// Which entry points can be used, if not all.
     entry_points: Option<&'a EntryPoints>,
 }
@@ -33,6 +34,7 @@ impl<'a> Inputs<'a> {
             count: 0,
             taken: 0,
             bytes: Message::Bytes(&[]),
+            file_names: [None; 2],
             entry_points,
         }
     }
@@ -41,6 +43,10 @@ impl<'a> Inputs<'a> {
     pub fn push(&mut self, number: i64) {
         self.numbers[self.count] = number;
         self.count += 1;
+    }
+
+    pub fn push_file_name(&mut self, name: &'a [u8]) {
+        self.file_names[usize::from(self.file_names[0].is_some())] = Some(name);
     }
 
     #[inline]
@@ -89,6 +95,17 @@ impl<'a> Input<'a> for &'a [u8] {
     }
 }
 
+/// The names are taken in turn, so that after a call with two of them they are as they were.
+impl<'a> Input<'a> for FileName<'a> {
+    fn take(inputs: &mut Inputs<'a>) -> Self {
+        let name = inputs.file_names[0].unwrap_or_default();
+        if inputs.file_names[1].is_some() {
+            inputs.file_names.reverse();
+        }
+        Self(name)
+    }
+}
+
 impl Input<'_> for EntryPoint {
     fn take(inputs: &mut Inputs<'_>) -> Self {
         let address: u32 = inputs.take();
@@ -116,6 +133,8 @@ pub(crate) struct Outputs {
     numbers: [i64; MAX_OUTPUTS],
     count: usize,
     pub name: Option<Name>,
+    /// The ERRNO of a file service, or 0.
+    pub errno: u16,
 }
 
 impl Outputs {
@@ -173,6 +192,20 @@ impl<T: Output> Output for (T, Outcome) {
     }
 }
 
+impl<T: Output> Output for FileOutcome<T> {
+    fn give(self, outputs: &mut Outputs) -> Outcome {
+        outputs.errno = self.1.map_or(0, |it| it as u16);
+        self.0.give(outputs)
+    }
+}
+
+/// Nine numbers, and UNSET.
+impl Output for UnsetTime {
+    fn give(self, outputs: &mut Outputs) -> Outcome {
+        [0_i64; 10].into_iter().try_for_each(|it| it.give(outputs))
+    }
+}
+
 macro_rules! numbers {
     ($($type:ty: $from:expr, $into:expr;)*) => {$(
         impl Input<'_> for $type {
@@ -210,7 +243,10 @@ numbers!(
     BlackboardId,
     SemaphoreId,
     EventId,
-    MutexId
+    MutexId,
+    LogbookId,
+    FileId,
+    DirectoryId
 );
 
 macro_rules! enumerations {
@@ -236,7 +272,11 @@ enumerations!(
     MutexState,
     ErrorCode,
     Updated,
-    Age
+    Age,
+    WriteStatus,
+    FileMode,
+    EntryKind,
+    Media
 );
 
 macro_rules! records {
@@ -265,4 +305,7 @@ records! {
     MutexStatus { mutex_owner, mutex_state, mutex_priority, lock_count, waiting_processes }
     ErrorStatus { failed_address, failed_process_id, error_code }
     ScheduleStatus { time_of_last_schedule_switch, current_schedule, next_schedule }
+    LogbookStatus { max_message_size, max_nb_logged_messages, max_nb_in_progress_messages, nb_logged_messages, nb_in_progress_messages, nb_aborted_messages }
+    FileStatus { create_time, last_update, position, size, nb_of_changes, nb_of_write_errors }
+    VolumeStatus { total_bytes, used_bytes, free_bytes, max_atomic_size, block_size, access_rights, media }
 }

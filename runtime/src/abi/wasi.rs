@@ -1,5 +1,5 @@
 //! Wasmtime's WASI, kept inside the module: its clocks, random numbers and streams are ours, and
-//! it has no files and no network.
+//! it has no network and none of the host's files.
 
 use std::convert::Infallible;
 use std::time::Duration;

@@ -28,6 +28,9 @@ pub struct Options {
     /// Inject the faults and check the expectations of this file
     #[arg(long, value_name = "FILE.toml")]
     pub scenario: Option<PathBuf>,
+    /// Keep the volumes and logbooks in this folder, from one run to the next
+    #[arg(long, value_name = "DIR")]
+    pub storage: Option<PathBuf>,
     #[command(flatten)]
     pub compile: CompileOptions,
 

@@ -22,7 +22,7 @@ use crate::output::{
     Background, Console, EventLog, Files, Outputs, Report, StandardStream, Terminal, Trace,
     closing_summary, count,
 };
-use crate::{Clock, Config, Module, Recorder, Summary, Verdict};
+use crate::{Builder, Clock, Config, Module, Recorder, Summary, Verdict};
 
 /// A module with its outputs, from the start of its run to the end.
 pub struct Session {
@@ -53,6 +53,7 @@ impl Session {
         let failure = outputs.failure_flag();
 
         let builder = options.compile.builder(config, terminal).explain_refusals(options.refusals);
+        let builder = options.storage.iter().fold(builder, Builder::storage);
         let builder = if is_real {
             let builder = builder.clock(Clock::Real).timer(options.host.timer());
             builder.observer(Background::new(outputs, &partitions)?)

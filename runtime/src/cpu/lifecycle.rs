@@ -6,6 +6,7 @@
 
 use wasm653_internal_image::{CodePlace, Protection, SourceMap, Stack, control};
 use wasm653_internal_kernel::config::PartitionIndex;
+use wasm653_internal_kernel::storage::Opener;
 use wasm653_internal_kernel::{Order, Running, Slot, Start};
 use wasmtime::WasmBacktrace;
 
@@ -25,6 +26,7 @@ impl Machine {
         self.kernel.take_orders(&mut orders);
         for order in orders.drain(..) {
             match order {
+                Order::Store(commit) => self.store(commit),
                 Order::Discard(partition, slot) => self.discard(partition, slot),
                 Order::Wipe(partition) => self.wipe(partition),
                 Order::Transmit(channel, bytes) => {
@@ -138,6 +140,7 @@ impl Machine {
         state.free_locks(slot);
         self.flush_lines(partition, slot);
         self.note_stack_use(partition, slot);
+        self.kernel.files(partition).close_all(|opener| opener == Opener::WasiIn(slot));
         let state = &mut self.partitions[partition.0];
         if let Some(space) = &mut state.space {
             space.resident.take_if(|resident| *resident == slot);

@@ -11,6 +11,7 @@ use super::core::Core;
 use super::partition::Partition;
 use super::publisher::Publisher;
 use super::task::Task;
+use crate::storage::Keeper;
 use crate::udp::Sockets;
 use crate::{EventKind, Stopper};
 
@@ -21,6 +22,8 @@ pub(crate) struct Machine {
     pub publisher: Publisher,
     /// Open only on the real clock, and only if a channel has a UDP end.
     pub sockets: Option<Sockets>,
+    /// Only if the storage is kept between runs.
+    pub keeper: Option<Keeper>,
     pub stopper: Stopper,
     /// What the host has run out of. The module cannot go on after that.
     pub host_failure: Option<String>,
@@ -41,6 +44,7 @@ impl Machine {
             partitions,
             publisher,
             sockets: None,
+            keeper: None,
             stopper: Stopper::new(),
             host_failure: None,
             orders: Vec::new(),

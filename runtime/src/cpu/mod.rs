@@ -16,7 +16,7 @@
 //! | `partition.rs`, `task.rs`, `memory.rs`, `program.rs` | The state of partitions and processes |
 //! | `locks.rs`, `c_state.rs`, `shared_stack.rs` | What lets the processes of a partition share one library |
 //! | `machine.rs`, `publisher.rs` | All of the above in one value, and the way out for its events |
-//! | `requests.rs`, `addresses.rs`, `output.rs` | What a host function can ask of the machine |
+//! | `requests.rs`, `addresses.rs`, `output.rs`, `storage.rs` | What a host function can ask of the machine |
 //! | `lifecycle.rs`, `store.rs`, `ending.rs`, `violation.rs` | How a process starts and ends |
 //! | `collector.rs` | The time of a process that has collected objects |
 //! | `schedule.rs` | The loop |
@@ -41,6 +41,7 @@ mod publisher;
 mod requests;
 mod schedule;
 mod shared_stack;
+mod storage;
 mod store;
 mod task;
 mod violation;
@@ -57,5 +58,6 @@ pub(crate) use self::partition::Partition;
 pub(crate) use self::program::{Code, Context, Environment, Launcher, ModuleCode, Program};
 pub(crate) use self::publisher::Publisher;
 pub(crate) use self::schedule::{Limit, run};
+pub(crate) use self::storage::Manner;
 pub(crate) use self::store::{Guest, new_store};
 pub(crate) use self::task::Unfinished;

@@ -4,6 +4,7 @@
 //! whatever a host function has to remember from one request to the next.
 
 use wasm653_internal_image::control::LibraryLock;
+use wasm653_internal_kernel::storage::CommitNumber;
 use wasm653_internal_kernel::{Duration, Instant, Name};
 
 use super::activity::Resumption;
@@ -56,8 +57,10 @@ pub(crate) enum Unfinished {
     WaitAtAddress,
     /// It is a sleep, which began at this time.
     Sleep(Instant),
-    /// It is for random bytes, and the process has so many of them.
-    RandomBytes(u64),
+    /// It moves many bytes, and so many of them are done.
+    Bytes(u64),
+    /// All of it is done, but for waiting until the host has written this commit down.
+    Commit(CommitNumber),
     /// It is for this lock, and the process has paid for asking.
     Lock(LibraryLock),
 }

@@ -10,12 +10,13 @@ use crate::abi::{self, Absent, CoreGuest, Import, Signature, WASI};
 /// What each imported function does.
 pub(super) fn resolve(
     survey: &Survey<'_>,
+    has_volumes: bool,
     linker: &Linker<CoreGuest>,
 ) -> Result<Vec<Import>, ImageError> {
     let mut store = Store::new(linker.engine(), CoreGuest::placeholder());
     let mut imports = Vec::new();
     for (module, name, found) in survey.function_imports() {
-        let (import, expected) = abi::find_import(module, name)
+        let (import, expected) = abi::find_import(module, name, has_volumes)
             .or_else(|| Some((Import::Wasi, wasi_signature(linker, &mut store, module, name)?)))
             .or_else(|| {
                 let absent = || (Import::Absent(Absent::new(module, name)), found.clone());

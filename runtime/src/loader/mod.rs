@@ -43,6 +43,8 @@ pub(crate) struct Loader<'a> {
     /// It was made for `clock`.
     pub engine: &'a Engine,
     pub clock: Clock,
+    /// Whether the partition has access to a volume.
+    pub has_volumes: bool,
     pub cache: Option<&'a Path>,
     pub tolerated: &'a Tolerated,
     /// Is told of an image that the cache does not have.
@@ -62,7 +64,7 @@ impl Loader<'_> {
         let survey = Survey::new(wasm, 0)?;
         let conventions = Conventions::of(&survey)?;
         let linker = abi::core_linker(self.engine).map_err(ImageError::invalid)?;
-        let imports = imports::resolve(&survey, &linker)?;
+        let imports = imports::resolve(&survey, self.has_volumes, &linker)?;
         let routes: Vec<_> = imports.iter().map(Import::route).collect();
         let options = rewrite::Options { skips_idle_loops: self.clock == Clock::Virtual };
         let protection =

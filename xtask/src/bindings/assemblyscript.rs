@@ -35,7 +35,7 @@ fn definition(ty: &Type) -> String {
         Shape::S32 => alias("i32"),
         Shape::U32 => alias("u32"),
         Shape::S64 | Shape::Id => alias("i64"),
-        Shape::Name => alias("string"),
+        Shape::Name | Shape::Text(_) => alias("string"),
         Shape::Message => alias("ArrayBuffer"),
         Shape::Enum(cases) => {
             let cases: String =
@@ -53,9 +53,10 @@ fn definition(ty: &Type) -> String {
 /// A class without a constructor, so that an object literal makes one.
 fn class(name: &str, fields: &[Field]) -> String {
     let members = fields.iter().map(|field| {
-        let is_reference =
-            matches!(field.ty.shape, Shape::Name | Shape::Message | Shape::Record(_))
-                || field.name == "entry-point";
+        let is_reference = matches!(
+            field.ty.shape,
+            Shape::Name | Shape::Text(_) | Shape::Message | Shape::Record(_)
+        ) || field.name == "entry-point";
         let assigned = if is_reference { "!" } else { "" };
         format!("  {}{assigned}: {};\n", camel_case(&field.name), type_name(field))
     });
@@ -79,7 +80,16 @@ fn wrapper(service: &'static Function) -> String {
         service.inputs.iter().map(|input| argument(input, &mut frame, &mut stores)).collect();
     let into = in_place(service).map(|(_, into)| into);
     let mut outputs = into.unwrap_or(service).outputs.iter().map(output).collect::<Vec<_>>();
+    if service.is_bounded_read() {
+        // It asks for as many bytes as its room has, and gives their number.
+        inputs.splice(inputs.len() - 1.., ["room: ArrayBuffer".into()]);
+        arguments.splice(arguments.len() - 1.., ["room, room.byteLength".into()]);
+        outputs = vec![output(named("message-size"))];
+    }
     outputs.push(Field { name: "code".into(), ty: named("return-code").clone() });
+    if service.has_errno {
+        outputs.push(Field { name: "errno".into(), ty: named("file-errno").clone() });
+    }
 
     let mut values = Vec::new();
     for field in &outputs {
@@ -101,12 +111,13 @@ fn wrapper(service: &'static Function) -> String {
 
     let mut declarations = String::new();
     let (result, value) = match (service.outcome, &outputs[..]) {
-        (Outcome::Always, _) => {
+        (_, [_, _]) if service.has_errno => ("FileResult".into(), literal(&outputs, values)),
+        (Outcome::Always, _) | (_, [_, _, _, _]) => {
             let result = format!("{}Result", pascal_case(&service.name));
             declarations = format!("/** What `{name}` gives. */\n{}\n", class(&result, &outputs));
             (result, literal(&outputs, values))
         }
-        (Outcome::OnSuccess, [output, _]) => {
+        (Outcome::OnSuccess, [output, _, ..]) => {
             let result = format!("Result<{}>", type_name(output));
             let value = format!("new {result}({})", values.join(", "));
             (result, value)
@@ -132,7 +143,7 @@ fn output(ty: &Type) -> Field {
 fn argument(input: &Field, frame: &mut Layout, stores: &mut Vec<String>) -> String {
     let name = camel_case(&input.name);
     match &input.ty.shape {
-        Shape::Name => format!("String.UTF8.encode({name}, true)"),
+        Shape::Name | Shape::Text(_) => format!("String.UTF8.encode({name}, true)"),
         Shape::Message => format!("{name}, {name}.byteLength"),
         Shape::Record(fields) => {
             let start = frame.place_value(&input.ty);
@@ -163,6 +174,7 @@ fn lower(field: &Field, value: String) -> String {
 fn load(field: &Field, offset: usize) -> String {
     match &field.ty.shape {
         Shape::Name => format!("loadName(at + {offset})"),
+        Shape::Text(length) => format!("String.UTF8.decodeUnsafe(at + {offset}, {length}, true)"),
         Shape::Message => format!("loadMessage(at + {offset})"),
         Shape::Record(fields) => {
             let mut record = Layout::default();
@@ -196,6 +208,7 @@ fn import(service: &'static Function) -> String {
                     Shape::Name | Shape::Message => "ArrayBuffer".into(),
                     Shape::Record(_) => "usize".into(),
                     _ if it.is_output => "usize".into(),
+                    Shape::Text(_) => "ArrayBuffer".into(),
                     _ => pascal_case(&it.ty.name),
                 };
                 format!("{}: {ty}", camel_case(&it.name))
@@ -229,6 +242,7 @@ impl Layout {
             Shape::S32 | Shape::U32 | Shape::Enum(_) => self.place(4, 4),
             Shape::S64 | Shape::Id => self.place(8, 8),
             Shape::Name => self.place(32, 1),
+            Shape::Text(length) => self.place(usize::from(*length), 1),
             Shape::Message => self.place(4 + 128, 4),
             Shape::Record(fields) => {
                 let mut record = Self::default();

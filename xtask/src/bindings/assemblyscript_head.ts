@@ -18,6 +18,8 @@ export class Result<T> {
   constructor(
     private value: T,
     public code: ReturnCode,
+    /** Only a file service gives one. */
+    public errno: FileErrno = 0,
   ) {}
 
   /** Gives the output, after `check` has passed the code. */
@@ -25,6 +27,12 @@ export class Result<T> {
     check(this.code);
     return this.value;
   }
+}
+
+/** The outcome of a file service that has no output. */
+export class FileResult {
+  code: ReturnCode;
+  errno: FileErrno;
 }
 
 /** Ends the process with an application error, unless the code is `NoError`. */

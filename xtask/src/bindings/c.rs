@@ -1,13 +1,21 @@
-//! `ARINC653.h`: the C ABI as it is, under the standard's names.
+//! `ARINC653.h` and `ARINC653P2.h`: the C ABI as it is, under the standard's names.
 
 use wasm653_apex_wit::{Field, Function, Interface, Outcome, Shape, Type, standard_name};
 
-use super::common::{Parameter, comment, groups, heading, parameters};
+use super::common::{Parameter, comment, groups, heading, parameters, types};
 use super::constants;
 
 pub(super) fn header() -> String {
-    let groups: String = groups().map(group).collect();
-    format!("{}{groups}\n#ifdef __cplusplus\n}}\n#endif\n\n#endif\n", include_str!("c_head.h"))
+    file(include_str!("c_head.h"), false)
+}
+
+pub(super) fn part_2_header() -> String {
+    file(include_str!("c_part_2_head.h"), true)
+}
+
+fn file(head: &str, is_own: bool) -> String {
+    let groups: String = groups().filter(|it| it.has_own_header() == is_own).map(group).collect();
+    format!("{head}{groups}\n#ifdef __cplusplus\n}}\n#endif\n\n#endif\n")
 }
 
 fn group(interface: &'static Interface) -> String {
@@ -17,7 +25,7 @@ fn group(interface: &'static Interface) -> String {
     if let Some(input) = inputs.find(|input| matches!(input.ty.shape, Shape::Name)) {
         items.push(format!("typedef NAME_TYPE {};\n", type_name(&input.name)));
     }
-    items.extend(interface.types.iter().map(definition));
+    items.extend(types(interface).map(definition));
     items.extend(interface.functions.iter().map(prototype));
     items.join("\n")
 }
@@ -25,6 +33,9 @@ fn group(interface: &'static Interface) -> String {
 fn definition(ty: &Type) -> String {
     let name = type_name(&ty.name);
     let mut docs = ty.docs.as_str();
+    if let Some(values) = values_of_the_c_library(ty) {
+        return format!("{}typedef APEX_INTEGER {name};\n{values}", block_comment(docs));
+    }
     let declaration = match &ty.shape {
         Shape::U32 if ty.name == "system-address" => {
             docs = "An entry point: a function with no parameters and no result.";
@@ -35,6 +46,7 @@ fn definition(ty: &Type) -> String {
         Shape::S64 => format!("APEX_LONG_INTEGER {name}"),
         Shape::Id => format!("WASM653_ID {name}"),
         Shape::Name => format!("char {name}[MAX_NAME_LENGTH]"),
+        Shape::Text(_) => format!("char {name}[MAX_{}_LENGTH]", standard_name(&ty.name)),
         Shape::Message => "APEX_BYTE *MESSAGE_ADDR_TYPE".into(),
         Shape::Enum(cases) => {
             let cases = cases.iter().enumerate();
@@ -50,6 +62,22 @@ fn definition(ty: &Type) -> String {
         0.. => format!("#define {} {}\n", standard_name(constant.name), constant.value),
     });
     format!("{}typedef {declaration};\n{}", block_comment(docs), constants.collect::<String>())
+}
+
+/// The C library has macros with the same names and values as these. Enumerators that are declared
+/// only if the macros are missing let its headers come before or after ours.
+fn values_of_the_c_library(ty: &Type) -> Option<String> {
+    let values: Vec<(String, i64)> = match (ty.name.as_str(), &ty.shape) {
+        ("file-seek", Shape::Enum(cases)) => {
+            cases.iter().map(|it| standard_name(it)).zip(0..).collect()
+        }
+        ("file-errno", _) => {
+            constants::of(&ty.name).map(|it| (standard_name(it.name), it.value)).collect()
+        }
+        _ => return None,
+    };
+    let rows = values.iter().map(|(name, value)| (name.clone(), format!("= {value}")));
+    Some(format!("#ifndef {}\nenum {{\n{}\n}};\n#endif\n", values[0].0, columns(rows, ",")))
 }
 
 fn members(field: &Field) -> Vec<(String, String)> {
@@ -78,6 +106,7 @@ fn parameter(Parameter { name, ty, is_output }: &Parameter) -> (String, String) 
     let direction = if *is_output { "/* out */" } else { "/* in  */" };
     let (ty, pointer) = match ty.shape {
         Shape::Name => (format!("WASM653_CONST {}", type_name(name)), false),
+        Shape::Text(_) if !is_output => (format!("WASM653_CONST {}", type_name(&ty.name)), false),
         Shape::Message => (type_name(name), false),
         Shape::Record(_) => (type_name(&ty.name), true),
         _ => (type_name(&ty.name), *is_output),

@@ -21,6 +21,9 @@ pub fn named(name: &str) -> &'static Type {
 /// The C ABI trusts the caller to have room for the message. Languages whose buffers know their
 /// length use this form, in which the runtime checks.
 pub fn in_place(service: &Function) -> Option<(String, &'static Function)> {
+    if service.is_bounded_read() {
+        return None;
+    }
     let interface = wasm653_apex_wit::interfaces().iter().find(|it| it.name == "in-place")?;
     let name = format!("{}-into", service.name);
     Some((interface.import_name(), interface.functions.iter().find(|it| it.name == name)?))
@@ -38,7 +41,8 @@ pub struct Parameter {
 pub fn parameters(service: &'static Function) -> Vec<Parameter> {
     let inputs = service.inputs.iter().map(|Field { name, ty }| (name, ty, false));
     let code = (service.outcome != Outcome::Never).then(|| named("return-code"));
-    let outputs = service.outputs.iter().chain(code).map(|ty| (&ty.name, ty, true));
+    let errno = service.has_errno.then(|| named("file-errno"));
+    let outputs = service.outputs.iter().chain(code).chain(errno).map(|ty| (&ty.name, ty, true));
     let mut parameters = Vec::new();
     for (name, ty, is_output) in inputs.chain(outputs) {
         if let Shape::Message = ty.shape {
@@ -49,7 +53,15 @@ pub fn parameters(service: &'static Function) -> Vec<Parameter> {
             parameters.push(Parameter { name: name.clone(), ty, is_output });
         }
     }
+    if service.is_bounded_read() {
+        parameters.swap(service.inputs.len() - 1, service.inputs.len());
+    }
     parameters
+}
+
+/// The types of an interface that the C ABI has. It passes the two parts of a `file-error` apart.
+pub fn types(interface: &Interface) -> impl Iterator<Item = &Type> {
+    interface.types.iter().filter(|it| it.name != "file-error")
 }
 
 /// A comment, with `prefix` before each line and every name in backquotes respelled.
@@ -72,7 +84,7 @@ pub fn section(
     wrapper: fn(&'static Function) -> String,
 ) -> String {
     let mut items = vec![format!("\n// {}\n", heading(interface))];
-    items.extend(interface.types.iter().map(definition));
+    items.extend(types(interface).map(definition));
     items.extend(interface.functions.iter().map(wrapper));
     items.join("\n")
 }

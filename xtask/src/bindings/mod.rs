@@ -12,9 +12,10 @@ mod zig;
 use anyhow::{Context, Result};
 
 /// The path and the text of every generated file.
-fn files() -> [(&'static str, String); 3] {
+fn files() -> [(&'static str, String); 4] {
     [
         ("guest-sdk/c/include/ARINC653.h", c::header()),
+        ("guest-sdk/c/include/ARINC653P2.h", c::part_2_header()),
         ("guest-sdk/zig/apex.zig", zig::module()),
         ("guest-sdk/assemblyscript/apex.ts", assemblyscript::module()),
     ]

@@ -11,7 +11,22 @@ use super::constants;
 pub(super) fn module() -> String {
     let groups: String = groups().map(|it| section(it, definition, wrapper)).collect();
     let imports: String = wasm653_apex_wit::services().map(import).collect();
-    format!("{}{}{groups}\n// The imports\n\n{imports}", include_str!("zig_head.zig"), errors())
+    let head = include_str!("zig_head.zig");
+    format!("{head}{}{}{groups}\n// The imports\n\n{imports}", errors(), file_errors())
+}
+
+/// The error set of the file services, and the function that turns an errno into it.
+fn file_errors() -> String {
+    let errnos = || constants::of("file-errno").map(|it| (it.name, standard_name(it.name)));
+    let set: String = errnos().map(|(_, error)| format!("    {error},\n")).collect();
+    let arms: String =
+        errnos().map(|(name, error)| format!("        {name} => error.{error},\n")).collect();
+    format!(
+        "\n/// A file service fails with its errno, which says more than its return code.\n\
+         pub const FileError = error{{\n{set}}};\n\n\
+         fn checkErrno(errno: FileErrno) FileError!void {{\n    \
+         return switch (errno) {{\n        0 => {{}},\n{arms}        else => unreachable,\n    }};\n}}\n"
+    )
 }
 
 /// The error set, and the function that turns a return code into it.
@@ -37,6 +52,7 @@ fn definition(ty: &Type) -> String {
         Shape::U32 => "u32".into(),
         Shape::S64 => "i64".into(),
         Shape::Name => "[32]u8".into(),
+        Shape::Text(length) => format!("[{length}]u8"),
         Shape::Message => "[]const u8".into(),
         Shape::Id => {
             let cases =
@@ -45,7 +61,7 @@ fn definition(ty: &Type) -> String {
         }
         Shape::Enum(cases) => {
             let cases: String =
-                cases.iter().map(|it| format!("    {},\n", snake_case(it))).collect();
+                cases.iter().map(|it| format!("    {},\n", identifier(snake_case(it)))).collect();
             format!("enum(u32) {{\n{cases}}}")
         }
         Shape::Record(fields) => {
@@ -72,6 +88,11 @@ fn wrapper(service: &'static Function) -> String {
             inputs.push("room: []u8".into());
             (outputs_and_code(service), in_place_body(service, into))
         }
+        None if service.is_bounded_read() => {
+            inputs.pop();
+            inputs.push("room: []u8".into());
+            bounded_read_body(service)
+        }
         None => c_abi_body(service),
     };
     let body: String = body.iter().map(|line| format!("    {line}\n")).collect();
@@ -81,7 +102,7 @@ fn wrapper(service: &'static Function) -> String {
 
 fn input(Field { name, ty }: &Field) -> String {
     match ty.shape {
-        Shape::Name => format!("{}: [:0]const u8", snake_case(name)),
+        Shape::Name | Shape::Text(_) => format!("{}: [:0]const u8", snake_case(name)),
         _ => format!("{}: {}", snake_case(name), type_name(name, ty)),
     }
 }
@@ -106,6 +127,22 @@ fn c_abi_body(service: &'static Function) -> (String, Vec<String>) {
     let output = service.outputs.first().map(|ty| (pascal_case(&ty.name), snake_case(&ty.name)));
     let result = match (service.outcome, output) {
         (Outcome::Never, _) => "noreturn".into(),
+        _ if service.has_errno => {
+            body.push("try checkErrno(file_errno);".into());
+            let values = Vec::from_iter(service.outputs.iter().map(|it| snake_case(&it.name)));
+            let types = Vec::from_iter(service.outputs.iter().map(|it| pascal_case(&it.name)));
+            match (&values[..], &types[..]) {
+                ([value], [ty]) => {
+                    body.push(format!("return {value};"));
+                    format!("FileError!{ty}")
+                }
+                ([a, b], [first, second]) => {
+                    body.push(format!("return .{{ .{a} = {a}, .{b} = {b} }};"));
+                    format!("FileError!struct {{ {a}: {first}, {b}: {second} }}")
+                }
+                _ => "FileError!void".into(),
+            }
+        }
         (_, None) => {
             body.push("try check(return_code);".into());
             "Error!void".into()
@@ -124,6 +161,20 @@ fn c_abi_body(service: &'static Function) -> (String, Vec<String>) {
         }
     };
     (result, body)
+}
+
+/// The same for a read that asks for as many bytes as its room has.
+fn bounded_read_body(service: &Function) -> (String, Vec<String>) {
+    let (name, id) = (standard_name(&service.name), snake_case(&service.inputs[0].name));
+    let body = [
+        "var length: MessageSize = undefined;",
+        "var return_code: ReturnCode = undefined;",
+        "var file_errno: FileErrno = undefined;",
+        &format!("{name}({id}, room.ptr, @intCast(room.len), &length, &return_code, &file_errno);"),
+        "try checkErrno(file_errno);",
+        "return room[0..@intCast(length)];",
+    ];
+    ("FileError![]u8".into(), body.map(String::from).into())
 }
 
 /// The statements of a wrapper round an `in-place` function, whose results come in the canonical
@@ -169,6 +220,8 @@ fn import(service: &'static Function) -> String {
     }
     let types = parameters(service).into_iter().map(|it| match it.ty.shape {
         Shape::Name => "[*:0]const u8".into(),
+        Shape::Text(_) if !it.is_output => "[*:0]const u8".into(),
+        Shape::Message if it.is_output => "[*]u8".into(),
         Shape::Message => "[*]const u8".into(),
         _ if it.is_output => format!("*{}", pascal_case(&it.ty.name)),
         _ if is_pointer(&it) => format!("*const {}", pascal_case(&it.ty.name)),
@@ -189,9 +242,14 @@ fn type_name(name: &str, ty: &Type) -> String {
 }
 
 fn function_name(name: &str) -> String {
-    match name {
-        "suspend" | "resume" => format!("@\"{name}\""),
-        _ => camel_case(name),
+    identifier(camel_case(name))
+}
+
+/// Quotes a name that is a keyword.
+fn identifier(name: String) -> String {
+    match name.as_str() {
+        "suspend" | "resume" | "volatile" => format!("@\"{name}\""),
+        _ => name,
     }
 }
 

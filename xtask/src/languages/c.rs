@@ -32,7 +32,9 @@ const SHARED_MEMORY: &[&str] = &[
 /// The images of a source, as what ends each one's name and the options that it adds.
 fn variants(stem: &str) -> &'static [(&'static str, &'static [&'static str])] {
     match stem {
-        "services" => &[("", &[]), ("_32", &["-DWASM653_32_BIT_IDS"]), ("_cpp", &["-xc++"])],
+        "services" | "storage" => {
+            &[("", &[]), ("_32", &["-DWASM653_32_BIT_IDS"]), ("_cpp", &["-xc++"])]
+        }
         "heap" => &[("", &["-O2"]), ("_stripped", &["-O2", "-s"])],
         // The tests build these themselves, in several ways.
         "library" | "thread_locals" => &[],
@@ -75,15 +77,15 @@ fn lint() -> Result<()> {
     install::apt(&["clang-format-19", "clang-tidy-19"])?;
     let mut sources = [guest::sources("c", "c")?, guest::templates("c", "c")?].concat();
     let mut headers = files(INCLUDE, "h")?;
-    let generated = Path::new(INCLUDE).join("ARINC653.h");
-    headers.retain(|header| *header != generated);
+    let generated = ["ARINC653.h", "ARINC653P2.h"].map(|it| Path::new(INCLUDE).join(it));
+    headers.retain(|header| !generated.contains(header));
 
     let format = ["--dry-run", "--Werror"];
     let formatted = [&sources[..], &headers, &guest::sources("c", "h")?].concat();
     run(command("clang-format-19").args(format).args(formatted))?;
 
     let warnings = ["-Wall", "-Wextra", "-Wpedantic", "-Werror"];
-    headers.push(generated);
+    headers.extend(generated);
     for language in [["-xc-header", "-std=c99"], ["-xc++-header", "-std=c++11"]] {
         let mut clang = command(&clang);
         run(clang.args(OPTIONS).args(warnings).args(language).arg("-fsyntax-only").args(&headers))?;

@@ -9,6 +9,7 @@ mod image;
 mod module;
 mod partition;
 mod schedule;
+mod storage;
 mod udp;
 mod unique;
 
@@ -25,18 +26,19 @@ impl Description {
         let source = Source::read(path, limits::FILE_SIZE, &TOML)?;
         let name = path.file_stem().unwrap_or_default().to_string_lossy();
         let folder = path.parent().unwrap_or(Path::new(""));
-        module::read(&source, &name.replace(is_unprintable, "_"), &mut |image| {
+        module::read(&source, &name.replace(is_unprintable, "_"), folder, &mut |image| {
             image::read_file(&folder.join(image))
         })
     }
 
-    /// Reads a configuration from text. `image` gives the bytes of each `image` path in it.
+    /// Reads a configuration from text. `image` gives the bytes of each `image` path in it. A
+    /// volume's `from` starts at the current folder.
     pub fn from_toml(
         text: &str,
         mut image: impl FnMut(&str) -> std::io::Result<Vec<u8>>,
     ) -> Result<Self> {
         let source = Source::from_text("configuration", text, limits::FILE_SIZE)?;
-        module::read(&source, "module", &mut |path| {
+        module::read(&source, "module", Path::new(""), &mut |path| {
             image(path).map_err(|error| image::unreadable(Path::new(path), error))
         })
     }

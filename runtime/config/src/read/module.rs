@@ -1,6 +1,7 @@
 //! Reads the file as a whole: `[module]`, then each other kind of table, and then the checks that
 //! span them.
 
+use std::path::Path;
 use std::sync::Arc;
 
 use anyhow::Result;
@@ -8,7 +9,7 @@ use wasm653_internal_kernel::config::{DelayedStart, Module, PartitionIndex, STOR
 use wasm653_internal_kernel::{Duration, PAGE_SIZE};
 
 use super::schedule::Tick;
-use super::{channel, health, image, partition, schedule};
+use super::{channel, health, image, partition, schedule, storage};
 use crate::input::units::{FREQUENCY, Frequency, Size};
 use crate::input::{Document, Source, Table};
 use crate::{Description, limits, names};
@@ -21,10 +22,11 @@ const DELAYED_STARTS: &[(&str, DelayedStart)] =
 pub(super) fn read(
     source: &Arc<Source>,
     default_name: &str,
+    folder: &Path,
     fetch: image::Fetch<'_>,
 ) -> Result<Description> {
     let document = Document::parse(source, 0..source.text().len())?;
-    let file = document.root(&["module", "partition", "schedule", "channel"])?;
+    let file = document.root(&["module", "partition", "schedule", "channel", "volume"])?;
     let module = file.optional("module", |it| it.table("[module]", KEYS))?;
     let get = |key| module.and_then(|module| module.get(key));
 
@@ -41,12 +43,14 @@ pub(super) fn read(
     let partition::Partitions { tables, partitions, mut programs } = partition::read(file)?;
     let schedules = schedule::read(file, &tables, &partitions, tick)?;
     let (channels, links) = channel::read(file, &tables, &partitions)?;
+    let storage = storage::read(file, &tables, &partitions, folder)?;
     let kernel = Module {
         tick: tick.or_largest(&schedules),
         cores: 1,
         partitions,
         schedules,
         channels,
+        storage,
         delayed_start,
         on_hardware_fault,
         on_power_fail,

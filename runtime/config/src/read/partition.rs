@@ -1,5 +1,5 @@
-//! Reads `[[partition]]`, but for its times and its ports, which the readers of schedules and
-//! channels take from the same table.
+//! Reads `[[partition]]`, but for its times, ports and logbooks, which the readers of schedules,
+//! channels and storage take from the same table.
 
 use std::sync::Arc;
 
@@ -29,6 +29,7 @@ const KEYS: &[&str] = &[
     "limits",
     "accept",
     "port",
+    "logbook",
 ];
 
 /// The partitions of a file. Each list has one entry for each.
@@ -124,6 +125,7 @@ fn system_limits(value: Value<'_>) -> Result<Limits> {
         ("semaphores", &mut all.semaphores, limits::COUNT),
         ("events", &mut all.events, limits::COUNT),
         ("mutexes", &mut all.mutexes, limits::COUNT),
+        ("open_files", &mut all.open_files, limits::OPEN_FILES),
         ("messages", &mut all.messages, limits::COUNT),
     ];
     let keys: Vec<&str> = counts.iter().map(|it| it.0).chain(["message_size"]).collect();

@@ -6,3 +6,4 @@ mod import;
 mod import_includes;
 mod marked;
 mod shortfall;
+mod storage;

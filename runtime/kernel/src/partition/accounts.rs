@@ -59,6 +59,7 @@ impl Partition {
         Some(match activity {
             Activity::Waiting(Wait::NormalMode) => "NORMAL mode".to_owned(),
             Activity::Waiting(Wait::ReleasePoint) => "release point".to_owned(),
+            Activity::Waiting(Wait::Volume) => "a volume's sync".to_owned(),
             Activity::Waiting(Wait::Time) => "TIMED_WAIT".to_owned(),
             Activity::Waiting(Wait::Handler) => "the error handler".to_owned(),
             Activity::Waiting(Wait::Notification(address)) => format!("the word at {address}"),

@@ -59,6 +59,8 @@ pub(crate) enum Wait {
     ReleasePoint,
     /// TIMED_WAIT.
     Time,
+    /// The end of a sync.
+    Volume,
     /// It has raised an error, which the error handler is dealing with on another core.
     Handler,
     Object(Object),

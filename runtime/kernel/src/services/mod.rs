@@ -17,7 +17,9 @@ mod address;
 mod blackboard;
 mod buffer;
 mod event;
+mod file;
 mod health;
+mod logbook;
 mod mutex;
 mod object;
 mod partition;
@@ -28,12 +30,15 @@ mod sampling;
 mod schedule;
 mod semaphore;
 mod start;
+mod storage;
 mod time;
 
 pub use blackboard::BlackboardStatus;
 pub use buffer::BufferStatus;
 pub use event::EventStatus;
+pub use file::{FileName, FileOutcome, FileStatus, UnsetTime, VolumeStatus};
 pub use health::ErrorStatus;
+pub use logbook::LogbookStatus;
 pub use mutex::MutexStatus;
 pub use partition::PartitionStatus;
 pub use process::ProcessStatus;
@@ -303,7 +308,7 @@ impl Call<'_> {
         }
     }
 
-    /// The bytes of a message for a buffer or a blackboard.
+    /// The bytes of a message for a buffer, a blackboard or a logbook.
     #[inline]
     fn fitting<'m>(&self, message: Message<'m>, max: usize) -> Outcome<&'m [u8]> {
         match message {

@@ -16,4 +16,6 @@ mod random;
 mod restarts;
 mod rig;
 mod services;
+mod storage;
+mod stores;
 mod windows;

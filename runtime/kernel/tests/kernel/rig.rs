@@ -140,6 +140,7 @@ fn module() -> Module {
             channel(queue(WhenFull::Hold), &[(A, "tx"), (A, "rx")]),
             channel(queue(WhenFull::Hold), &[(A, "link"), (B, "link")]),
         ],
+        storage: Default::default(),
         delayed_start: DelayedStart::AfterWindow,
         on_hardware_fault: Action::Reset,
         on_power_fail: Action::Shutdown,

@@ -58,6 +58,12 @@ impl<'a> Argument<Message<'a>> for &'a str {
     }
 }
 
+impl<'a> Argument<FileName<'a>> for &'a str {
+    fn convert(self) -> FileName<'a> {
+        FileName(self.as_bytes())
+    }
+}
+
 impl<E: Enumeration> Argument<Unchecked<E>> for E {
     fn convert(self) -> Unchecked<E> {
         self.into()
@@ -76,10 +82,10 @@ macro_rules! numbers {
 
 numbers! {
     SystemTime, Priority, CoreId, ProcessId, SamplingPortId, QueuingPortId, BufferId, BlackboardId,
-    SemaphoreId, EventId, MutexId, ScheduleId
+    SemaphoreId, EventId, MutexId, ScheduleId, LogbookId, FileId, DirectoryId
 }
 
-/// What a service gives, in any of its three shapes.
+/// What a service gives, in any of its shapes.
 pub trait Answer {
     type Value;
 
@@ -99,6 +105,15 @@ impl<T> Answer for (T, Outcome) {
 
     fn split(self) -> (Option<T>, Outcome) {
         (Some(self.0), self.1)
+    }
+}
+
+impl<T> Answer for FileOutcome<T> {
+    type Value = Result<T, storage::Errno>;
+
+    fn split(self) -> (Option<Self::Value>, Outcome) {
+        let (value, outcome) = self.0.split();
+        (value.map(Ok).or(self.1.map(Err)), outcome)
     }
 }
 

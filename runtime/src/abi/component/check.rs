@@ -103,10 +103,11 @@ fn check_imports(component: &Component) -> Result<bool, ImageError> {
 }
 
 fn function_matches(function: &Function, found: &types::ComponentFunc) -> bool {
+    let error = if function.has_errno { "file-error" } else { "return-code" };
     let code = wasm653_apex_wit::interfaces()
         .iter()
         .flat_map(|it| &it.types)
-        .filter(|ty| ty.name == "return-code");
+        .filter(|ty| ty.name == error);
     let outputs = function.outputs.iter();
     let results = match (function.outcome, found.results().next()) {
         (Outcome::Never | Outcome::Infallible, result) => all_match(outputs, result),
@@ -114,7 +115,13 @@ fn function_matches(function: &Function, found: &types::ComponentFunc) -> bool {
             all_match(outputs.chain(code), tuple.types())
         }
         (Outcome::OnSuccess, Some(types::Type::Result(result))) => {
-            all_match(outputs, result.ok()) && all_match(code, result.err())
+            let values = match result.ok() {
+                Some(types::Type::Tuple(tuple)) if function.outputs.len() > 1 => {
+                    tuple.types().collect()
+                }
+                value => Vec::from_iter(value),
+            };
+            all_match(outputs, values) && all_match(code, result.err())
         }
         _ => false,
     };
@@ -137,7 +144,7 @@ fn matches(expected: &Type, found: types::Type) -> bool {
         (Shape::S32, Found::S32)
         | (Shape::U32, Found::U32)
         | (Shape::S64 | Shape::Id, Found::S64)
-        | (Shape::Name, Found::String) => true,
+        | (Shape::Name | Shape::Text(_), Found::String) => true,
         (Shape::Message, Found::List(list)) => list.ty() == Found::U8,
         (Shape::Enum(cases), Found::Enum(found)) => found.names().eq(cases),
         (Shape::Record(fields), Found::Record(found)) => {

@@ -33,7 +33,16 @@ fn result(function: &Function, (code, outputs): Answer) -> Option<Val> {
         Outcome::Never | Outcome::Infallible => values.next(),
         Outcome::Always => Some(Val::Tuple(values.chain([code_value]).collect())),
         Outcome::OnSuccess if code == ReturnCode::NoError => {
-            Some(Val::Result(Ok(values.next().map(Box::new))))
+            let value = match function.outputs.len() {
+                0 | 1 => values.next(),
+                _ => Some(Val::Tuple(values.collect())),
+            };
+            Some(Val::Result(Ok(value.map(Box::new))))
+        }
+        Outcome::OnSuccess if function.has_errno => {
+            let fields = [("code", code_value), ("errno", Val::S32(outputs.errno.into()))];
+            let error = Val::Record(fields.map(|(name, value)| (name.to_owned(), value)).into());
+            Some(Val::Result(Err(Some(Box::new(error)))))
         }
         Outcome::OnSuccess => Some(Val::Result(Err(Some(Box::new(code_value))))),
     }
@@ -41,7 +50,7 @@ fn result(function: &Function, (code, outputs): Answer) -> Option<Val> {
 
 /// The value is known to have the type.
 fn flatten(ty: &Type, value: &Val, into: &mut Values) {
-    let Values { numbers, bytes } = into;
+    let Values { numbers, bytes, file_names, .. } = into;
     match (value, &ty.shape) {
         (Val::S32(number), _) => numbers.push((*number).into()),
         (Val::U32(number), _) => numbers.push((*number).into()),
@@ -49,6 +58,7 @@ fn flatten(ty: &Type, value: &Val, into: &mut Values) {
         (Val::Enum(case), Shape::Enum(cases)) => {
             numbers.extend(cases.iter().position(|it| it == case).map(|it| it as i64))
         }
+        (Val::String(text), Shape::Text(_)) => file_names.push(text.clone()),
         (Val::String(text), _) => bytes.extend(text.as_bytes()),
         (Val::List(items), _) => {
             bytes.extend(items.iter().map(|it| if let Val::U8(byte) = it { *byte } else { 0 }))
@@ -70,7 +80,7 @@ fn value(ty: &Type, numbers: &mut impl Iterator<Item = i64>, bytes: &[u8]) -> Va
         Shape::U32 => Val::U32(number() as u32),
         Shape::S64 | Shape::Id => Val::S64(number()),
         Shape::Enum(cases) => Val::Enum(cases[number() as usize].clone()),
-        Shape::Name => Val::String(String::from_utf8_lossy(bytes).into_owned()),
+        Shape::Name | Shape::Text(_) => Val::String(String::from_utf8_lossy(bytes).into_owned()),
         Shape::Message => Val::List(bytes.iter().copied().map(Val::U8).collect()),
         Shape::Record(fields) => Val::Record(
             fields.iter().map(|it| (it.name.clone(), value(&it.ty, numbers, bytes))).collect(),

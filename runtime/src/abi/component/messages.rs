@@ -35,6 +35,22 @@ enumerations! {
     }
     Validity { Invalid = "invalid", Valid = "valid" }
     Updated { EmptyPort = "empty-port", Consumed = "consumed-message", New = "new-message" }
+    WriteStatus { Aborted = "aborted", InProgress = "in-progress", Complete = "complete" }
+}
+
+#[derive(ComponentType, Lower)]
+#[component(record)]
+struct FileError {
+    code: Code,
+    errno: i32,
+}
+
+/// The message that a file service gave, or its error.
+fn from_file((code, outputs): Answer) -> Result<Vec<u8>, FileError> {
+    match code {
+        ReturnCode::NoError => Ok(outputs.bytes),
+        _ => Err(FileError { code: Code::of(code.number()), errno: outputs.errno.into() }),
+    }
 }
 
 /// Gives `None` for any other service.
@@ -42,14 +58,16 @@ pub(super) fn bind(
     instance: &mut LinkerInstance<'_, ComponentGuest>,
     service: Service,
 ) -> Option<wasmtime::Result<()>> {
-    use Shape::{Id, Message, S64};
+    use Shape::{Id, Message, S32, S64};
     let inputs: Vec<_> = service.function.inputs.iter().map(|it| &it.ty.shape).collect();
     let outputs: Vec<_> = service.function.outputs.iter().map(|it| &*it.name).collect();
 
-    let id = |(id,)| Values { numbers: vec![id], bytes: Vec::new() };
-    let id_and_time = |(id, time)| Values { numbers: vec![id, time], bytes: Vec::new() };
-    let write = |(id, bytes)| Values { numbers: vec![id], bytes };
-    let send = |(id, bytes, time)| Values { numbers: vec![id, time], bytes };
+    let id = |(id,)| Values { numbers: vec![id], ..Values::default() };
+    let id_and_time = |(id, time)| Values { numbers: vec![id, time], ..Values::default() };
+    let id_and_count =
+        |(id, count): (i64, i32)| Values { numbers: vec![id, count.into()], ..Values::default() };
+    let write = |(id, bytes)| Values { numbers: vec![id], bytes, ..Values::default() };
+    let send = |(id, bytes, time)| Values { numbers: vec![id, time], bytes, ..Values::default() };
     let sent = |(code, _): Answer| match code {
         ReturnCode::NoError => Ok(()),
         _ => Err(Code::of(code.number())),
@@ -57,6 +75,13 @@ pub(super) fn bind(
     let received = |(code, it): Answer| (it.bytes, Code::of(code.number()));
 
     Some(match (&inputs[..], &outputs[..]) {
+        ([Id, Message], []) if service.function.has_errno => {
+            typed(instance, service, write, |it| from_file(it).map(drop))
+        }
+        ([Id, S32], ["message"]) => typed(instance, service, id_and_count, from_file),
+        ([Id, S32], ["message", "write-status"]) => {
+            typed(instance, service, id_and_count, |it| read(it, WriteStatus::of))
+        }
         ([Id, Message], []) => typed(instance, service, write, sent),
         ([Id, Message, S64], []) => typed(instance, service, send, sent),
         ([Id, S64], ["message"]) => typed(instance, service, id_and_time, received),

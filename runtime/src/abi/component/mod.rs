@@ -2,6 +2,7 @@
 
 mod check;
 mod dynamic;
+mod files;
 mod messages;
 mod request;
 mod stubs;
@@ -43,6 +44,7 @@ fn linker(component: &Component) -> wasmtime::Result<Linker<ComponentGuest>> {
     linker.allow_shadowing(true);
     wasi::add_module_time(&mut linker)?;
     wasi::add_random_bytes(&mut linker)?;
+    files::add_file_system(&mut linker)?;
     for interface in wasm653_apex_wit::interfaces() {
         let mut instance = linker.instance(&interface.import_name())?;
         for service in interface.functions.iter().map(Service::new) {

@@ -26,7 +26,26 @@ function work(): void {
   const newer = apex.readSamplingMessageConditional(port, 0, room);
   const isStamped = before <= newer.systemTime && newer.systemTime <= apex.getTime();
   console.log(`${text(room, newer.length)} ${isStamped && newer.code == apex.ReturnCode.NoError}`);
+  useStorage(room);
   throw new Error("gave up");
+}
+
+function useStorage(room: ArrayBuffer): void {
+  const book = apex.getLogbookId("faults").unwrap();
+  apex.check(apex.writeLogbook(book, String.UTF8.encode("entry")));
+  const entry = apex.readLogbook(book, 0, room);
+  console.log(`${text(room, entry.length)} ${entry.writeStatus == apex.WriteStatus.InProgress}`);
+
+  const file = apex.openNewFile("/data/old").unwrap();
+  apex.check(apex.writeFile(file, String.UTF8.encode("abcdef")).code);
+  const position = apex.seekFile(file, -2, apex.FileSeek.SeekEnd).unwrap();
+  const length = apex.readFile(file, room).unwrap();
+  console.log(`${position} ${text(room, length)} ${apex.getFileStatus(file).unwrap().size}`);
+  console.log(`busy ${apex.removeFile("/data/old").errno == apex.EBUSY}`);
+  apex.check(apex.closeFile(file).code);
+  apex.check(apex.renameFile("/data/old", "/data/new").code);
+  const first = apex.readDirectory(apex.openDirectory("/data").unwrap());
+  console.log(`${first.directoryEntry} ${first.entryKind == apex.EntryKind.FileEntry}`);
 }
 
 function text(room: ArrayBuffer, length: i32): string {
@@ -42,6 +61,7 @@ function handle(): void {
 
 apex.createSamplingPort("sampling_out", 16, apex.PortDirection.Source, apex.SECOND).unwrap();
 apex.createSamplingPort("sampling_in", 16, apex.PortDirection.Destination, apex.SECOND).unwrap();
+apex.createLogbook("faults", 8, 3, 2).unwrap();
 apex.check(apex.createErrorHandler(handle, 8192));
 const worker = apex.createProcess({
   name: "worker",

@@ -1,21 +1,10 @@
 /* Calls every service and checks what it gives. Prints each failed check, and then "done". */
 
+#include "check.h"
 #include "start.h"
 
 #include <ARINC653.h>
-#include <stdio.h>
 #include <string.h>
-
-#define CHECK(condition) check(condition, #condition, __LINE__)
-#define GIVES(expected, service, ...)                                                              \
-    do {                                                                                           \
-        RETURN_CODE_TYPE code = (expected) == NO_ERROR ? TIMED_OUT : NO_ERROR;                     \
-        service(__VA_ARGS__, &code);                                                               \
-        check(code == (expected), #service " gives " #expected, __LINE__);                         \
-    } while (0)
-#define OK(service, ...) GIVES(NO_ERROR, service, __VA_ARGS__)
-#define TEXT(literal) (APEX_BYTE *)(literal), sizeof(literal) - 1
-#define IS_MESSAGE(literal) (length == sizeof(literal) - 1 && !memcmp(room, literal, length))
 
 #define MS 1000000LL
 #define FOREVER INFINITE_TIME_VALUE
@@ -32,11 +21,6 @@ static MUTEX_ID_TYPE mutex;
 static APEX_BYTE room[16];
 static MESSAGE_SIZE_TYPE length;
 static int wakes, errors;
-
-static void check(int holds, const char *what, int line) {
-    if (!holds)
-        printf("line %d: not so: %s\n", line, what);
-}
 
 static SYSTEM_TIME_TYPE now(void) {
     SYSTEM_TIME_TYPE time;

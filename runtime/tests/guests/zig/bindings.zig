@@ -36,8 +36,28 @@ fn useBindings() !void {
     report("{s} {}", .{ newer.message, is_stamped and newer.code == .no_error });
 }
 
+fn useStorage() !void {
+    var room: [16]u8 = undefined;
+    const book = try apex.getLogbookId("faults");
+    try apex.writeLogbook(book, "entry");
+    const entry = apex.readLogbook(book, 0, &room);
+    report("{s} {}", .{ entry.message, entry.write_status == .in_progress });
+
+    const file = try apex.openNewFile("/data/old");
+    try apex.writeFile(file, "abcdef");
+    const position = try apex.seekFile(file, -2, .seek_end);
+    const bytes = try apex.readFile(file, &room);
+    report("{d} {s} {d}", .{ position, bytes, (try apex.getFileStatus(file)).size });
+    report("busy {}", .{apex.removeFile("/data/old") == error.EBUSY});
+    try apex.closeFile(file);
+    try apex.renameFile("/data/old", "/data/new");
+    const first = try apex.readDirectory(try apex.openDirectory("/data"));
+    report("{s} {}", .{ std.mem.sliceTo(&first.directory_entry, 0), first.entry_kind == .file_entry });
+}
+
 fn work() callconv(.c) void {
     useBindings() catch |err| @panic(@errorName(err));
+    useStorage() catch |err| @panic(@errorName(err));
     @panic("gave up");
 }
 
@@ -53,6 +73,7 @@ pub fn main() !void {
     importEverything(&sink);
     _ = try apex.createSamplingPort("sampling_out", 16, .source, apex.second);
     _ = try apex.createSamplingPort("sampling_in", 16, .destination, apex.second);
+    _ = try apex.createLogbook("faults", 8, 3, 2);
     try apex.createErrorHandler(handle, 8192);
     try apex.start(try apex.createProcess(.{
         .name = apex.toName("worker"),

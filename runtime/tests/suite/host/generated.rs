@@ -193,8 +193,10 @@ fn a_generated_guest_is_refused_or_run_and_never_disturbs_its_neighbour() {
             });
             let (name, parameters) =
                 (wasm653_apex_wit::standard_name(&service.name), parameters.collect::<String>());
-            (name != "STOP_SELF")
-                .then(|| format!(r#"(import "arinc653" "{name}" (func (param{parameters} i32)))"#))
+            let codes = if service.has_errno { "i32 i32" } else { "i32" };
+            (name != "STOP_SELF").then(|| {
+                format!(r#"(import "arinc653" "{name}" (func (param{parameters} {codes})))"#)
+            })
         });
     let imports = wat::parse_str(format!("(module {})", services.collect::<String>())).unwrap();
     let (mut ran, mut refused) = (0, 0);

@@ -90,6 +90,7 @@ const GUEST: &str = r#"
       (call $CREATE_MUTEX #256 #9 #0 #8 #0)
       (call $CREATE_ERROR_HANDLER #0 #0 #0)
       (memory.copy #448 #320 #32) (memory.copy #480 #256 #4) (call $CREATE_PROCESS #448 #8 #0)
+      (call $prepare)
       (if (i32.eqz (local.get $caller)) (then (call $call)))
       (call $spawn (i32.sub (local.get $caller) #1) #1)
       (call $normal))"#;
@@ -102,7 +103,27 @@ struct Case {
     expected: Vec<&'static str>,
 }
 
+/// A volume and a logbook, and what main does with them: it opens a file and a directory as the ids
+/// 1 and 2, and another file as the descriptor 6. The name `/d/f` is at [`FILE`].
+const STORES: [&str; 2] = [
+    "[[partition.logbook]]\nname = 'it'\nmax_message_size = 4\nmax_logged_messages = 4\n\
+     max_in_progress_messages = 4\n[[volume]]\nname = 'd'\nsize = '1MiB'\nsync_time = '1us'\n\
+     access.suspect = 'read_write'",
+    r#"(data #600 "/d/f") (data #608 "/d")
+       (func $prepare
+         (call $CREATE_LOGBOOK #256 #4 #4 #4 #8 #0) (call $WRITE_LOGBOOK #1 #256 #4 #0)
+         (call $REMOVE_FILE #600 #0 #4) (call $OPEN_NEW_FILE #600 #8 #0 #4)
+         (call $RESIZE_FILE #1 #9L #0 #4) (call $OPEN_DIRECTORY #608 #8 #0 #4)
+         (drop (call $path_open #3 #0 #256 #2 #9 #66L #0L #0 #8))
+         (drop (call $fd_filestat_set_size #6 #9L)))"#,
+];
+const FILE: i64 = 600;
+
 fn play(imports: &[Import], cases: &[Case]) {
+    play_with(["", "(func $prepare)"], imports, cases);
+}
+
+fn play_with([settings, prepare]: [&str; 2], imports: &[Import], cases: &[Case]) {
     let mut text: String = imports
         .iter()
         .enumerate()
@@ -126,11 +147,11 @@ fn play(imports: &[Import], cases: &[Case]) {
     let table: String =
         rows.flat_map(i64::to_le_bytes).map(|byte| format!("\\{byte:02x}")).collect();
     text += &format!(
-        "(table 128 funcref) (global $rows i32 #{}) (data #65536 \"{table}\") {GUEST}",
+        "(table 128 funcref) (global $rows i32 #{}) (data #65536 \"{table}\") {prepare} {GUEST}",
         cases.len()
     );
 
-    let events = contain(&text, SETTINGS, cases.len() as u64);
+    let events = contain(&text, &format!("{SETTINGS}\n{settings}"), cases.len() as u64);
     let frames = events.chunk_by(|_, next| !matches!(next.kind, EventKind::Window { .. }));
     assert_eq!(frames.clone().count(), cases.len());
     let wrong = Vec::from_iter(cases.iter().zip(frames).filter_map(|(case, events)| {
@@ -222,8 +243,83 @@ fn bad(function: &Function, role: Role, abi: Abi) -> Vec<(i64, Vec<&'static str>
     }
 }
 
+fn keeps_data(function: &Function) -> bool {
+    function.has_errno
+        || function.name.contains("logbook")
+        || function.name.contains("memory-block")
+}
+
+/// Whatever a service or a call for files makes of a bad value, it returns or raises an error.
+const ANY: &[&str] = &[
+    "",
+    "NO_ACTION",
+    "NOT_AVAILABLE",
+    "INVALID_PARAM",
+    "INVALID_CONFIG",
+    "INVALID_MODE",
+    VIOLATION,
+];
+const BAD_NUMBERS: [i64; 7] = [0, -1, i32::MAX as i64, MEMORY_END, LAST_BYTE, i64::MIN, i64::MAX];
+
+#[test]
+fn of_every_service_that_keeps_data() {
+    for abi in [Abi::Canonical, Abi::C64, Abi::C32] {
+        let (functions, imports): (Vec<_>, Vec<_>) =
+            abi.functions().filter(|it| keeps_data(it.0)).unzip();
+        let mut cases = Vec::new();
+        for (import, function) in functions.into_iter().enumerate() {
+            let roles = abi.parameters(function).into_iter().map(|it| it.0).enumerate();
+            let valid = Vec::from_iter(roles.clone().map(|(place, role)| match role {
+                Role::Address(field) if field.ty.name == "file-name" => FILE,
+                Role::Value(field) if field.name == "directory-id" => 2,
+                _ => valid(function, role, place),
+            }));
+            for (place, role) in roles {
+                let (values, expected) = match role {
+                    Role::Address(_) => (&OUTSIDE[..], &[VIOLATION][..]),
+                    _ => (&BAD_NUMBERS[..], ANY),
+                };
+                for &value in values {
+                    let mut arguments = valid.clone();
+                    arguments[place] = value;
+                    cases.push(Case { import, caller: 0, arguments, expected: expected.to_vec() });
+                }
+            }
+        }
+        cases.chunks(700).for_each(|cases| play_with(STORES, &imports, cases));
+    }
+}
+
+#[test]
+fn of_every_wasi_call_for_files() {
+    let is_for_files = |name: &str| name.starts_with("fd_") || name.starts_with("path_");
+    let (letters, imports): (Vec<_>, Vec<_>) =
+        guest::wasi().filter(|it| is_for_files(&it.1.name)).unzip();
+    let mut cases = Vec::new();
+    for (import, letters) in letters.into_iter().enumerate() {
+        let name = &imports[import].name;
+        let is_for_directory = ["path_", "readdir", "prestat"].iter().any(|it| name.contains(it));
+        let valid = |letter| match (letter, is_for_directory) {
+            ('f', true) => 3,
+            ('f', false) => 6,
+            ('p' | 'P', true) => IT,
+            ('p' | 'P', false) => BUFFERS,
+            ('l', _) => 2,
+            _ => 0,
+        };
+        for (place, value) in (0..letters.len()).flat_map(|it| BAD_NUMBERS.map(|value| (it, value)))
+        {
+            let mut arguments = Vec::from_iter(letters.chars().map(valid));
+            arguments[place] = value;
+            cases.push(Case { import, caller: 0, arguments, expected: ANY.to_vec() });
+        }
+    }
+    cases.chunks(700).for_each(|cases| play_with(STORES, &imports, cases));
+}
+
 fn play_services(abi: Abi) {
-    let (functions, imports): (Vec<_>, Vec<_>) = abi.functions().unzip();
+    let (functions, imports): (Vec<_>, Vec<_>) =
+        abi.functions().filter(|it| !keeps_data(it.0)).unzip();
     let mut cases = Vec::new();
     for (import, function) in functions.into_iter().enumerate() {
         let roles = abi.parameters(function).into_iter().map(|it| it.0).enumerate();

@@ -11,7 +11,7 @@ fn spell(ty: &Type, text: &mut String) -> String {
         Shape::S32 => return "s32".into(),
         Shape::U32 => return "u32".into(),
         Shape::S64 | Shape::Id => return "s64".into(),
-        Shape::Name => return "string".into(),
+        Shape::Name | Shape::Text(_) => return "string".into(),
         Shape::Message => return "(list u8)".into(),
         Shape::Enum(cases) => format!("(enum \"{}\")", cases.join("\" \"")),
         Shape::Record(fields) => {

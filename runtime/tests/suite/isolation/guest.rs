@@ -31,7 +31,7 @@ impl Abi {
         let outputs = match (self, function.outcome) {
             (_, Outcome::Never) => 0,
             (Self::Canonical, _) => usize::from(self.result(function).is_empty()),
-            _ => function.outputs.len() + messages.count() + 1,
+            _ => function.outputs.len() + messages.count() + 1 + usize::from(function.has_errno),
         };
         parameters.extend(vec![(Role::Output, "i32"); outputs]);
         parameters
@@ -42,10 +42,12 @@ impl Abi {
             (Shape::Record(fields), Self::Canonical) => {
                 fields.iter().flat_map(|it| self.input(it)).collect()
             }
-            (Shape::Message, _) | (Shape::Name, Self::Canonical) => {
+            (Shape::Message, _) | (Shape::Name | Shape::Text(_), Self::Canonical) => {
                 vec![(Role::Address(field), "i32"), (Role::Length(field), "i32")]
             }
-            (Shape::Record(_) | Shape::Name, _) => vec![(Role::Address(field), "i32")],
+            (Shape::Record(_) | Shape::Name | Shape::Text(_), _) => {
+                vec![(Role::Address(field), "i32")]
+            }
             (shape, _) => vec![(Role::Value(field), self.number(shape))],
         }
     }

@@ -1,13 +1,14 @@
 //! The generated bindings for Zig and AssemblyScript. Both guests are the same program.
 
-use super::{LOOPS, alone, events, imports, lines};
+use super::{LOOPS, alone, events, imports, lines, stores};
 
 fn assert_bindings_work(guest: &str) {
     let modules = ["arinc653:p1@0.1.0", "wasm653:apex/in-place@0.1.0"];
     let imported: usize = modules.iter().map(|module| imports(guest, module).len()).sum();
     assert_eq!(imported, wasm653_apex_wit::services().count());
 
-    let lines = lines(&events(&alone(guest, LOOPS), 1));
+    let (_folder, stores) = stores();
+    let lines = lines(&events(&alone(guest, &format!("{stores}{LOOPS}")), 1));
     let [printed @ .., raised, handled] = &lines[..] else { panic!("{lines:#?}") };
     let expected = [
         "worker 12 5000 true",
@@ -17,6 +18,10 @@ fn assert_bindings_work(guest: &str) {
         "empty true",
         "sample true",
         "sample true",
+        "entry true",
+        "4 ef 6",
+        "busy true",
+        "new true",
     ];
     assert_eq!(printed, expected, "{raised}, {handled}");
     // The message may also say where it was raised.

@@ -12,7 +12,7 @@ fn printed(guest: &str) -> Vec<String> {
 
 fn assert_every_service_works(guest: &str, abi: &str) {
     let all: BTreeSet<_> = services().map(|service| standard_name(&service.name)).collect();
-    assert_eq!(imports(guest, abi), all);
+    assert_eq!(&imports(guest, abi) | &imports(&guest.replace("services", "storage"), abi), all);
 
     let schedules = "[[schedule]]\nname = 'first'\norder = ['guest']\n\
                      [[schedule]]\nname = 'second'\norder = ['guest']";

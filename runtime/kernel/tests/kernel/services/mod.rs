@@ -13,6 +13,8 @@ macro_rules! services {
 
         mod gives_each_documented_code {
             use crate::rig::*;
+            #[allow(unused_imports, reason = "only the services that keep data need them")]
+            use crate::stores::*;
             $(
                 #[test]
                 fn $service() {
@@ -94,6 +96,8 @@ macro_rules! waiting {
     };
 }
 
+mod files;
+mod logbooks;
 mod objects;
 mod partition;
 mod ports;
@@ -121,10 +125,18 @@ fn compare_with_docs(service: &str, rig: &Rig) {
 
 #[test]
 fn every_service_in_the_wit_has_a_test() {
-    let tested = [objects::TESTED, partition::TESTED, ports::TESTED, process::TESTED].concat();
+    let tested = [
+        files::TESTED,
+        logbooks::TESTED,
+        objects::TESTED,
+        partition::TESTED,
+        ports::TESTED,
+        process::TESTED,
+    ]
+    .concat();
     let tested = BTreeSet::from_iter(tested.into_iter().map(standard_name));
     assert_eq!(tested, wit::services().map(|it| standard_name(&it.name)).collect());
-    assert_eq!(tested.len(), 68 + 6);
+    assert_eq!(tested.len(), 68 + 33);
 }
 
 #[test]

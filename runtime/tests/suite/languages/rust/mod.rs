@@ -62,14 +62,17 @@ fn every_service_gives_the_sdk_its_result() {
 fn the_services_guest_calls_every_service_of_the_wit() {
     let imported: BTreeSet<String> = wasm653_apex_wit::interfaces()
         .iter()
-        .flat_map(|interface| imports("rust_services", &interface.import_name()))
+        .flat_map(|it| {
+            ["rust_services", "rust_storage"].map(|guest| imports(guest, &it.import_name()))
+        })
+        .flatten()
         .map(|name| name.trim_end_matches("-into").to_owned())
         .collect();
     let missing: Vec<&str> = wasm653_apex_wit::services()
         .map(|service| service.name.as_str())
         .filter(|name| !imported.contains(*name))
         .collect();
-    assert!(missing.is_empty(), "rust_services.rs does not call {missing:?}");
+    assert!(missing.is_empty(), "no guest calls {missing:?}");
 }
 
 #[test]

@@ -64,7 +64,7 @@ pub(crate) fn outcome<T>(outputs: T, code: types::ReturnCode) -> Result<T> {
     ErrorReturnCode::from(code as ReturnCode).map(|()| outputs)
 }
 
-fn lift<T>(result: std::result::Result<T, types::ReturnCode>) -> Result<T> {
+pub(crate) fn lift<T>(result: std::result::Result<T, types::ReturnCode>) -> Result<T> {
     result.map_err(|code| outcome((), code).expect_err("a failure is never NO_ERROR"))
 }
 

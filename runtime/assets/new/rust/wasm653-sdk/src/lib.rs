@@ -2,7 +2,8 @@
 //!
 //! The API is that of [`a653rs`], whose traits [`Wasm653`] implements. This crate adds what a653rs
 //! lacks: closures as processes ([`run`], [`ProcessBuilder`], [`create_error_handler`]), the
-//! [sampling port extensions](SamplingPortExt) and a [`log`] backend ([`init_log`]).
+//! [sampling port extensions](SamplingPortExt), [logbooks](logbook), the
+//! [file system](file_system) and a [`log`] backend ([`init_log`]).
 //!
 //! ```no_run,standalone_crate
 //! use wasm653_sdk::prelude::*;
@@ -22,7 +23,9 @@
 //! there is one thread. Allocation, printing and atomics are safe. `std::sync::Mutex` panics where
 //! it would wait, and a `thread_local!` is common to all processes: use APEX objects instead.
 
+pub mod file_system;
 mod hypervisor;
+pub mod logbook;
 mod process;
 mod report;
 mod sampling;

@@ -1,0 +1,3 @@
+#include "types.h"
+
+#include "../ARINC653P2.h"

@@ -1,0 +1,131 @@
+//! Reads what outlives a restart: `[[volume]]` and `[[partition.logbook]]`.
+
+use std::path::Path;
+
+use anyhow::Result;
+use wasm653_internal_kernel::config::{
+    Logbook, MAX_MESSAGE_SIZE, MAX_VOLUME_SIZE, Partition, PartitionIndex, Storage,
+    VOLUME_BLOCK_SIZE, Volume, is_entry_name,
+};
+use wasm653_internal_kernel::{Duration, FileMode};
+
+use super::unique::Unique;
+use crate::folder::read_folder;
+use crate::input::units::Size;
+use crate::input::{Place, Table, Value};
+use crate::{limits, names};
+
+const DEFAULT_SYNC_TIME: Duration = Duration::from_nanos(500_000);
+const VOLUME_KEYS: &[&str] = &["name", "size", "from", "access", "sync_time"];
+const LOGBOOK_KEYS: &[&str] =
+    &["name", "max_message_size", "max_logged_messages", "max_in_progress_messages"];
+
+/// `tables` are those of the partitions. A `from` path starts at `folder`.
+pub(super) fn read(
+    file: Table<'_>,
+    tables: &[Table<'_>],
+    partitions: &[Partition],
+    folder: &Path,
+) -> Result<Storage> {
+    let mut reader = Reader { partitions, folder, total: 0, storage: Storage::default() };
+    for (index, table) in tables.iter().enumerate() {
+        reader.logbooks(*table, PartitionIndex(index))?;
+    }
+    reader.volumes(file)?;
+    Ok(reader.storage)
+}
+
+struct Reader<'a> {
+    partitions: &'a [Partition],
+    folder: &'a Path,
+    /// The bytes of all that has been read so far.
+    total: u64,
+    storage: Storage,
+}
+
+impl Reader<'_> {
+    fn count(&mut self, bytes: u64, table: Table<'_>) -> Result<()> {
+        self.total += bytes;
+        if self.total > limits::TOTAL_STORAGE {
+            let (total, limit) = (Size(self.total), Size(limits::TOTAL_STORAGE));
+            let problem = format!("the storage so far comes to {total}, and the limit is {limit}");
+            return Err(table.error(problem, "make some of it smaller"));
+        }
+        Ok(())
+    }
+
+    fn logbooks(&mut self, table: Table<'_>, partition: PartitionIndex) -> Result<()> {
+        let mut taken = Unique::new();
+        for value in table.items("logbook", limits::STORES)? {
+            let table = value.table("[[partition.logbook]]", LOGBOOK_KEYS)?;
+            let given = table.require("name", "\"faults\"")?;
+            let name = given.blame(names::apex_name("logbook", given.text()?))?;
+            let what = format_args!("the logbook name {name:?}");
+            taken.claim(names::folded(name), given, what, "rename one of them")?;
+            let count = |key, example| table.require(key, example)?.integer(1..=limits::COUNT);
+            let logbook = Logbook {
+                partition,
+                name,
+                max_message_size: table
+                    .require("max_message_size", "64")?
+                    .size(1..=MAX_MESSAGE_SIZE)?,
+                max_logged_messages: count("max_logged_messages", "100")?,
+                max_in_progress_messages: count("max_in_progress_messages", "4")?,
+                entries: Vec::new(),
+            };
+            self.count(logbook.size(), table)?;
+            self.storage.logbooks.push(logbook);
+        }
+        Ok(())
+    }
+
+    fn volumes(&mut self, file: Table<'_>) -> Result<()> {
+        let mut taken = Unique::new();
+        for value in file.items("volume", limits::STORES)? {
+            let table = value.table("[[volume]]", VOLUME_KEYS)?;
+            let given = table.require("name", "\"data\"")?;
+            let name = names::label("volume", given)?;
+            // The name is also that of a host folder, beside the one that `--storage` keeps for
+            // itself, on a host that may ignore case.
+            if !is_entry_name(&name) || name.starts_with('.') || name.contains(':') {
+                return Err(given.error(
+                    format!("{name:?} cannot be the name of a volume"),
+                    "use at most 63 bytes, with no slash, backslash or colon, and no dot in front",
+                ));
+            }
+            let what = format_args!("the volume name {name:?}");
+            taken.claim(name.to_lowercase(), given, what, "rename one of them")?;
+            let sizes = VOLUME_BLOCK_SIZE as u32..=MAX_VOLUME_SIZE as u32;
+            let size = u64::from(table.require("size", "\"8MiB\"")?.size(sizes)?);
+            self.count(size, table)?;
+            let sync_time =
+                table.optional("sync_time", |it| it.duration(Duration::ZERO..=limits::TIME))?;
+            let mut volume = Volume {
+                name,
+                size: size - size % VOLUME_BLOCK_SIZE,
+                sync_time: sync_time.unwrap_or(DEFAULT_SYNC_TIME),
+                access: self.access(table)?,
+                origin: None,
+                entries: Vec::new(),
+            };
+            if let Some(from) = table.get("from") {
+                volume.origin = self.folder.join(from.text()?).canonicalize().ok();
+                volume.entries =
+                    from.blame(read_folder(&self.folder.join(from.text()?), &volume))?;
+            }
+            self.storage.volumes.push(volume);
+        }
+        Ok(())
+    }
+
+    fn access(&self, table: Table<'_>) -> Result<Vec<(PartitionIndex, FileMode)>> {
+        let example = format!("{{ {:?} = \"read_write\" }}", self.partitions[0].name);
+        let entries = table.require("access", &example).and_then(Value::entries)?;
+        let right = |(place, value): (Place, Value<'_>)| {
+            let partition = names::find_partition(self.partitions, value.key());
+            let partition = partition.map_err(|mistake| place.report(mistake))?;
+            Ok((partition, value.one_of("right", &[FileMode::Read, FileMode::ReadWrite])?))
+        };
+        entries.into_iter().map(right).collect()
+    }
+}

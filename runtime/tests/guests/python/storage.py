@@ -1,0 +1,73 @@
+"""Uses volumes through Python's library and through APEX, and a logbook. Prints "done"."""
+
+import errno
+import os
+import shutil
+from collections.abc import Callable
+from pathlib import Path
+
+import apex
+from componentize_py_types import Err
+from wit_world.imports import file_system, logbook, partition
+from wit_world.imports.types import ReturnCode
+
+
+def errno_of(action: Callable[[], object]) -> int | None:
+    try:
+        action()
+    except OSError as error:
+        return error.errno
+    return None
+
+
+def use_library() -> None:
+    os.makedirs("/data/a/b")
+    with open("/data/a/tmp", "w") as file:
+        file.write("x" * 40_000)
+        file.flush()
+        os.fsync(file.fileno())
+    os.replace("/data/a/tmp", "/data/a/log")
+    with open("/data/a/log", "a") as file:
+        file.write("end")
+    assert Path("/data/a/log").read_text() == "x" * 40_000 + "end"
+    assert os.listdir("/data/a") == ["b", "log"]
+    shutil.rmtree("/data/a")
+    assert Path("/maps/map").read_text() == "north"
+    assert errno_of(lambda: Path("/maps/map").write_text("")) == errno.EACCES
+    assert errno_of(lambda: Path("/data/big").write_bytes(bytes(1 << 19))) == errno.EIO
+    assert errno_of(lambda: os.truncate("/data/big", 1 << 19)) == errno.ENOSPC
+    assert errno_of(lambda: Path("/data/../secret/map").read_text()) is not None
+    os.remove("/data/big")
+
+
+def use_services() -> None:
+    file = file_system.open_new_file("/data/a")
+    file_system.write_file(file, b"abcdef")
+    assert file_system.seek_file(file, 2, file_system.FileSeek.SEEK_SET) == 2
+    assert file_system.read_file(file, 3) == b"cde"
+    assert file_system.get_file_status(file).size == 6
+    file_system.close_file(file)
+    file_system.rename_file("/data/a", "/data/b")
+    entry = file_system.read_directory(file_system.open_directory("/data"))
+    assert entry == ("b", file_system.EntryKind.FILE_ENTRY)
+    try:
+        file_system.read_file(99, 1)
+    except Err as error:
+        assert error.value == file_system.FileError(ReturnCode.INVALID_PARAM, errno.EBADF)
+    else:
+        raise AssertionError("a bad id was read")
+
+    book = logbook.create_logbook("faults", 8, 3, 2)
+    logbook.write_logbook(book, b"one")
+    message, _, code = logbook.read_logbook(book, 0)
+    assert (message, code) == (b"one", ReturnCode.NO_ERROR)
+
+
+def main() -> None:
+    use_library()
+    use_services()
+    print("done")
+    partition.set_partition_mode(partition.OperatingMode.IDLE)
+
+
+WitWorld = apex.partition(main)
