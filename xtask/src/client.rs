@@ -7,6 +7,7 @@ use std::process::Command;
 use anyhow::{Context, Result};
 
 use crate::install;
+use crate::languages::c::AUTOPILOT;
 use crate::languages::python::{LINTERS, ruff};
 use crate::shell::{command, files, root, run, target};
 
@@ -15,7 +16,7 @@ const LIBRARIES: &[&str] = &["pytest==9.2.0", "jsbsim==1.3.3", "matplotlib==3.11
 
 /// Checks the format, lints and types.
 pub fn lint() -> Result<()> {
-    let sources = files(CLIENT, "py")?;
+    let sources = [files(CLIENT, "py")?, files(AUTOPILOT, "py")?].concat();
     ruff(&sources)?;
     let mut mypy = command(install::pip(&[LINTERS, LIBRARIES].concat())?.join("mypy"));
     mypy.arg("--cache-dir").arg(target("tools/mypy-client")?);
@@ -27,8 +28,12 @@ pub fn test() -> Result<()> {
     let executable = std::env::current_exe()?.with_file_name(format!("wasm653{EXE_SUFFIX}"));
     let mut pytest = command(install::pip(LIBRARIES)?.join("pytest"));
     pytest.env("WASM653", executable).env("PYTHONPATH", root().join(CLIENT));
+    // `wasm653 cc` finds Zig there, as it does in the other tests.
+    let path = std::env::var_os("PATH").unwrap_or_default();
+    let path = [target("tools/bin")?].into_iter().chain(std::env::split_paths(&path));
+    pytest.env("PATH", std::env::join_paths(path)?);
     pytest.env("WASM653_CACHE", target("tmp/cache")?);
-    run(pytest.args(["--quiet", "-p", "no:cacheprovider", CLIENT]))
+    run(pytest.args(["--quiet", "-p", "no:cacheprovider", CLIENT, AUTOPILOT]))
 }
 
 /// `cargo xtask wheel` builds the wheel into `target/wheels`. Then it does what a new user would,

@@ -16,6 +16,9 @@ const PACKAGES: &[&str] = &[CLANG, "lld-19", "wasi-libc", "libclang-rt-19-dev-wa
 const INCLUDE: &str = "guest-sdk/c/include";
 const OPTIONS: [&str; 3] = ["--target=wasm32-wasi", "-I", INCLUDE];
 
+/// An example whose own script builds it.
+pub const AUTOPILOT: &str = "partitions/autopilot";
+
 /// Programs in the manner of other systems, whose warnings are the point of them.
 const FOREIGN: &str = "runtime/tests/guests/c/foreign";
 
@@ -76,13 +79,14 @@ fn lint() -> Result<()> {
     let clang = clang()?;
     install::apt(&["clang-format-19", "clang-tidy-19"])?;
     let mut sources = [guest::sources("c", "c")?, guest::templates("c", "c")?].concat();
+    sources.extend(files(AUTOPILOT, "c")?);
     let mut headers = files(INCLUDE, "h")?;
     let generated = ["ARINC653.h", "ARINC653P2.h"].map(|it| Path::new(INCLUDE).join(it));
     headers.retain(|header| !generated.contains(header));
 
     let format = ["--dry-run", "--Werror"];
     let formatted = [&sources[..], &headers, &guest::sources("c", "h")?].concat();
-    run(command("clang-format-19").args(format).args(formatted))?;
+    run(command("clang-format-19").args(format).args(formatted).args(files(AUTOPILOT, "h")?))?;
 
     let warnings = ["-Wall", "-Wextra", "-Wpedantic", "-Werror"];
     headers.extend(generated);

@@ -2,7 +2,7 @@
 //! in [`LANGUAGES`].
 
 mod assemblyscript;
-mod c;
+pub mod c;
 mod cc;
 mod guest;
 mod language;

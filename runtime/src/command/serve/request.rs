@@ -174,18 +174,24 @@ fn number(value: Value) -> Result<f64> {
     value.as_f64().ok_or_else(|| mistyped("a number", &value))
 }
 
+/// MATLAB and Lua have only doubles, and may write a whole number as `3e7` or `2.0`.
+fn whole(value: &Value) -> Option<u64> {
+    let is_exact = |it: &f64| it.fract() == 0.0 && (0.0..=(1_u64 << 53) as f64).contains(it);
+    value.as_u64().or(value.as_f64().filter(is_exact).map(|it| it as u64))
+}
+
 fn integer(range: RangeInclusive<u64>) -> impl Fn(Value) -> Result<u64> {
     move |value| {
-        value.as_u64().filter(|number| range.contains(number)).ok_or_else(|| {
+        whole(&value).filter(|number| range.contains(number)).ok_or_else(|| {
             mistyped(&format!("a whole number from {} to {}", range.start(), range.end()), &value)
         })
     }
 }
 
 fn time(value: Value) -> Result<Duration> {
-    match (value.as_str(), value.as_i64()) {
+    match (value.as_str(), whole(&value)) {
         (Some(text), _) => parse_duration(text),
-        (_, Some(nanoseconds @ 0..)) => Ok(Duration::from_nanos(nanoseconds.cast_unsigned())),
+        (_, Some(nanoseconds)) => Ok(Duration::from_nanos(nanoseconds)),
         _ => Err(mistyped("a whole number of nanoseconds, or text such as \"20ms\"", &value)),
     }
 }

@@ -142,7 +142,7 @@ fn a_bad_request_is_told_its_cause_and_the_module_goes_on() {
     }
     client.send("\u{feff}{\"id\": [7], \"call\": \"now\"}\r".as_bytes());
     assert_eq!(client.receive(), json!({ "id": [7], "result": 0 }));
-    assert_eq!(client.call(json!({ "call": "run_frames", "frames": 2 }))["time"], 40_000_000);
+    assert_eq!(client.call(json!({ "call": "run_frames", "frames": 2.0 }))["time"], 40_000_000);
     assert_eq!(client.close(), Some(0));
 }
 

@@ -30,6 +30,8 @@ struct Tools {
     linker: &'static str,
     executable: &'static str,
     emulator: &'static [&'static str],
+    /// A system library that the emulator lacks. Its source lies beside this file.
+    missing_library: Option<&'static str>,
 }
 
 const HOSTS: [Host; 3] = [
@@ -41,6 +43,7 @@ const HOSTS: [Host; 3] = [
             linker: "x86_64-w64-mingw32-gcc",
             executable: "wasm653.exe",
             emulator: &["wine"],
+            missing_library: Some("bcryptprimitives.dll"),
         }),
     },
     Host {
@@ -51,6 +54,7 @@ const HOSTS: [Host; 3] = [
             linker: "aarch64-linux-gnu-gcc",
             executable: "wasm653",
             emulator: &["qemu-aarch64", "-L", "/usr/aarch64-linux-gnu"],
+            missing_library: None,
         }),
     },
     // Linking for macOS needs Apple's SDK.
@@ -77,6 +81,14 @@ impl Host {
         run(self.cargo("build")?.arg(linker))?;
 
         let executable = target("hosts")?.join(self.target).join("debug").join(tools.executable);
+        if let Some(name) = tools.missing_library {
+            let source = Path::new("xtask/src/hosts").join(name).with_extension("c");
+            let mut compiler = command(tools.linker);
+            compiler
+                .args(["-shared", "-Wall", "-Werror", "-o"])
+                .arg(executable.with_file_name(name));
+            run(compiler.arg(source))?;
+        }
         let wasm653 = || {
             let mut emulator = command(tools.emulator[0]);
             emulator.args(&tools.emulator[1..]).arg(&executable);
