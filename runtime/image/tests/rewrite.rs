@@ -33,8 +33,21 @@ fn checks(functions: &[&str]) -> Vec<usize> {
 }
 
 #[test]
+fn short_functions_that_call_each_other_in_any_order_get_no_check() {
+    assert_eq!(checks(&["(call 2)", "", "(call 1) (call 3)", ""]), [0; 4]);
+}
+
+#[test]
+fn every_link_of_a_chain_that_may_be_long_has_a_check_before_it_returns() {
+    assert_eq!(checks(&["(call 1)", "(call 2)", "(call 0)", ""]), [1, 1, 1, 0]);
+    assert_eq!(checks(&["(call_indirect (i32.const 0))", "(call 0)"]), [1, 1]);
+    // The loop is a check already, and ends the chain.
+    assert_eq!(checks(&["(call 0) (loop)", "(call 0)"]), [1, 0]);
+}
+
+#[test]
 fn straight_code_gets_a_check_for_every_500_instructions() {
-    assert_eq!(checks(&[&"(drop (i32.const 0))".repeat(1100)]), [4]);
+    assert_eq!(checks(&[&"(drop (i32.const 0))".repeat(490)]), [1]);
 }
 
 #[test]

@@ -55,7 +55,22 @@ impl Paths {
     pub fn new(body: &FunctionBody<'_>) -> Self {
         let mut updates = updates::find(body, MAX_UNCHECKED);
         updates.reverse();
-        Self { unchecked: 0, labels: vec![Label::default()], next: 0, updates }
+        Self { updates, ..Self::plain() }
+    }
+
+    /// The same, for one who only measures paths and writes no checks.
+    pub fn plain() -> Self {
+        Self { unchecked: 0, labels: vec![Label::default()], next: 0, updates: Vec::new() }
+    }
+
+    /// The longest run that reaches the next instruction.
+    pub fn unchecked(&self) -> u32 {
+        self.unchecked
+    }
+
+    /// Takes the last check to lie so many instructions back.
+    pub fn restart_at(&mut self, unchecked: u32) {
+        self.unchecked = unchecked;
     }
 
     /// How many blocks are open.

@@ -14,6 +14,7 @@ use wasmparser::{ExternalKind, TypeRef};
 
 use super::helper::Helper;
 use super::options::Options;
+use super::returns::Returns;
 use super::rewriter::{Global, Rewriter};
 use super::{body, helper_code, shim};
 use crate::conventions::Conventions;
@@ -86,6 +87,22 @@ fn code(
     })
 }
 
+/// The image's globals, and after them a mutable one for each of the `added` values.
+fn global_section(
+    rewriter: &mut Rewriter<'_>,
+    added: impl IntoIterator<Item = i32>,
+) -> Result<GlobalSection, ImageError> {
+    let mut globals = GlobalSection::new();
+    for global in &rewriter.survey.globals {
+        rewriter.parse_global(&mut globals, global.clone())?;
+    }
+    for value in added {
+        let ty = GlobalType { val_type: ValType::I32, mutable: true, shared: false };
+        globals.global(ty, &ConstExpr::i32_const(value));
+    }
+    Ok(globals)
+}
+
 /// Names a module by its place in the [source map](SourceMap).
 fn finish(mut module: Module, number: usize) -> Vec<u8> {
     let mut names = NameSection::new();
@@ -105,12 +122,22 @@ pub(super) fn interruptible(
     let layout = has_memory.then(|| Layout::of(survey)).flatten();
     let mut guards = layout.as_ref().map(|it| Guards::in_component(it, protect(it)));
     let mut probes = Vec::from_iter(guards.as_mut().map(|it| it as &mut dyn Probe));
+    let imported = survey.imports.iter().filter(|it| matches!(it.ty, TypeRef::Global(_))).count();
+    let mut returns = Returns::new(survey, None, (imported + survey.globals.len()) as u32);
+    probes.push(&mut returns);
     let pass = Pass::new(&mut probes, None, layout.map(|it| it.stack_pointer));
     let mut rewriter = Rewriter::new(survey, None, Options::default(), Vec::new());
     let code = code(&mut rewriter, Vec::new(), pass)?;
+    let mut globals = Some(global_section(&mut rewriter, [0])?);
     let mut module = Module::new();
     for (id, range) in &survey.sections {
+        // The module may have had no globals, and then their section goes before those that follow.
+        let follows = (SectionId::Global as u8..=SectionId::DataCount as u8).contains(id);
+        if let Some(globals) = globals.take_if(|_| follows) {
+            module.section(&globals);
+        }
         match *id {
+            id if id == SectionId::Global as u8 => continue,
             id if id == SectionId::Type as u8 => module.section(&code.types),
             id if id == SectionId::Function as u8 => module.section(&code.functions),
             id if id == SectionId::Code as u8 => module.section(&code.hints).section(&code.bodies),
@@ -143,7 +170,10 @@ pub fn partition(
         stack_top: rewriter.global(Global::StackTop),
         stack_limit: rewriter.global(Global::StackLimit),
     };
-    let pass = Pass::new(probes, Some(globals), conventions.stack.map(|it| it.pointer));
+    let mut returns = Returns::new(survey, Some(conventions), rewriter.global(Global::Returned));
+    let mut probes: Vec<_> = probes.iter_mut().map(|it| &mut **it as &mut dyn Probe).collect();
+    probes.push(&mut returns);
+    let pass = Pass::new(&mut probes, Some(globals), conventions.stack.map(|it| it.pointer));
 
     let mut imports = ImportSection::new();
     let gate_parameters: Vec<ValType> =
@@ -214,17 +244,9 @@ pub fn partition(
     for &tag in &survey.tags {
         tags.tag(rewriter.tag_type(tag)?);
     }
-    let mut globals = GlobalSection::new();
-    for global in &survey.globals {
-        rewriter.parse_global(&mut globals, global.clone())?;
-    }
     // Until a process has its stack, no stack pointer is below the low water mark.
-    for global in 0..=Global::StackLimit as u32 {
-        globals.global(
-            GlobalType { val_type: ValType::I32, mutable: true, shared: false },
-            &ConstExpr::i32_const(if global == Global::Nesting as u32 { 0 } else { i32::MIN }),
-        );
-    }
+    let first_value = |global| if global == Global::Nesting as u32 { 0 } else { i32::MIN };
+    let globals = global_section(&mut rewriter, (0..=Global::StackLimit as u32).map(first_value))?;
     let mut elements = ElementSection::new();
     for element in &survey.elements {
         rewriter.parse_element(&mut elements, element.clone())?;

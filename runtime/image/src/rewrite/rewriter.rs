@@ -26,6 +26,8 @@ pub(super) enum Global {
     Token,
     /// How often it has entered the library again while it held the lock.
     Nesting,
+    /// How long the [chain of returns](super::returns) is that it is in.
+    Returned,
     /// The lowest that the stack pointer has been.
     LowWater,
     /// Where its stack begins.

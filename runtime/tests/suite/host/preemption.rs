@@ -3,7 +3,7 @@
 
 use std::time::Duration;
 
-use wasm653::Event;
+use wasm653::{Event, EventKind};
 
 use super::{alone, builder, errors, image, printed, uninterrupted};
 
@@ -55,4 +55,42 @@ fn a_loop_without_effect_is_not_run() {
     let mut module = builder(&config).build().unwrap();
     module.run_frames(10_000).unwrap();
     assert_eq!(module.summary().partitions[0].busy_time, Duration::from_secs(10_000));
+}
+
+#[test]
+fn a_long_chain_of_returns_is_preempted() {
+    let work = "(drop (i32.const 1))".repeat(100);
+    let less = "(i32.sub (local.get 0) (i32.const 1))";
+    let recursive = |call: &str, exit: &str| {
+        format!("(func $f (param i32) (if (local.get 0) (then {call})) {work} {exit})")
+    };
+    let chain: String =
+        (0..2000).map(|n| format!("(func $g{n} (call $g{}) {work})", n + 1)).collect();
+    for functions in [
+        recursive(&format!("(call $f {less})"), ""),
+        recursive(&format!("(call $f {less})"), "(return)"),
+        recursive(&format!("(call $f {less})"), "(br_if 0 (i32.const 1))"),
+        recursive(&format!("(call $f {less})"), "(block (br_table 0 1 (i32.const 1)))"),
+        recursive(&format!("(call $g {less})"), "")
+            + "(func $g (param i32) (return_call $f (local.get 0)))",
+        recursive(&format!("(call_indirect $t (param i32) {less} (i32.const 0))"), ""),
+        format!("(func $f (param i32) (call $g0)) {chain} (func $g2000)"),
+    ] {
+        let image = image("", "", -1, &["(loop (call $f (i32.const 2000)) (br 0))", WAKER])
+            .replace(
+                r#"(func (export "_start")"#,
+                &format!(r#"{functions} (table $t funcref (elem $f)) (func (export "_start")"#),
+            );
+        let mut module = builder(&uninterrupted(image)).build().unwrap();
+        module.run_until(Duration::from_millis(10)).unwrap();
+        let events = module.take_events();
+        assert_eq!(errors(&events), []);
+        let is_line = |it: &&Event| matches!(it.kind, EventKind::Output { .. });
+        let lines: Vec<_> = events.iter().filter(is_line).map(|it| it.time).collect();
+        let longest = lines.windows(2).map(|pair| pair[1] - pair[0]).max().unwrap();
+        // A chain is checked after 1,000 instructions and one more link. The waker's own work is less
+        // than 300.
+        let most = Duration::from_nanos(123_456 + 5 * 1500);
+        assert!(longest <= most, "{longest:?} with {functions:.200}");
+    }
 }
