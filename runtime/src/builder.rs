@@ -4,6 +4,7 @@ use std::path::PathBuf;
 use std::sync::Arc;
 
 use anyhow::{Result, anyhow};
+use wasm653_internal_image::inspect::Wanted;
 use wasm653_internal_kernel::config::PartitionIndex;
 use wasm653_internal_kernel::{Kernel, PAGE_SIZE};
 
@@ -26,6 +27,8 @@ pub struct Builder<'a> {
     cache: Option<PathBuf>,
     storage: Option<PathBuf>,
     on_compile: OnCompile,
+    /// By partition, what inspectors will want to see.
+    wanted: Vec<Wanted>,
 }
 
 impl Module {
@@ -46,6 +49,7 @@ impl Module {
             explain_refusals: false,
             cache: loader::default_cache_folder(),
             storage: None,
+            wanted: vec![Wanted::default(); config.programs.len()],
             on_compile: Box::new(|_, _| {}),
         }
     }
@@ -98,6 +102,11 @@ impl Builder<'_> {
         Self { on_compile: Box::new(on_compile), ..self }
     }
 
+    /// Prepares each partition's image for the inspectors that will be added to the module.
+    pub(crate) fn inspect(self, wanted: Vec<Wanted>) -> Self {
+        Self { wanted, ..self }
+    }
+
     /// Checks and compiles the images. No guest code runs, and no socket is bound, until the
     /// module does.
     pub fn build(mut self) -> Result<Module> {
@@ -109,6 +118,7 @@ impl Builder<'_> {
                 let other = &config.programs[place];
                 other.bytes == image.bytes
                     && other.tolerated == image.tolerated
+                    && self.wanted[place] == self.wanted[index]
                     && has_volumes(config, place) == has_volumes(config, index)
             });
             let program = match twin {
@@ -150,6 +160,7 @@ impl Builder<'_> {
             has_volumes,
             cache: self.cache.as_deref(),
             tolerated: &image.tolerated,
+            wanted: self.wanted[index],
             on_compile,
         };
         let program = loader.load(&image.bytes).map_err(|error| {

@@ -16,6 +16,8 @@ mod cpu;
 mod event;
 mod fault;
 mod host;
+#[cfg(feature = "cli")]
+mod inspect;
 mod loader;
 mod module;
 #[cfg(feature = "cli")]

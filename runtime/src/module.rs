@@ -1,12 +1,13 @@
 //! A module that can be run, looked at and disturbed.
 
+use std::sync::Arc;
 use std::time::Duration;
 
 use anyhow::{Result, bail, ensure};
-use wasm653_internal_kernel::config::ChannelKind;
+use wasm653_internal_kernel::config::{ChannelKind, PartitionIndex};
 use wasm653_internal_kernel::{Disturbance, Enumeration, ErrorCode, Instant, Name};
 
-use crate::cpu::{self, Limit, Machine, Timekeeper};
+use crate::cpu::{self, Inspector, Limit, Machine, Program, Timekeeper};
 use crate::udp::Sockets;
 use crate::{Clock, Config, Effect, Event, EventKind, Fault, Observer, Stop, Stopper, Summary};
 
@@ -50,6 +51,16 @@ impl Module {
         let machine = self.machine_mut();
         machine.publisher.observers.push(observer);
         machine.kernel.set_timeline(machine.publisher.wants_timeline());
+    }
+
+    /// The images must have been [prepared](crate::Builder::inspect) for it.
+    pub(crate) fn add_inspector(&mut self, inspector: impl Inspector + 'static) {
+        self.machine_mut().inspectors.push(Box::new(inspector));
+    }
+
+    /// The compiled image of each partition.
+    pub(crate) fn programs(&self) -> Vec<Arc<Program>> {
+        self.machine().partitions.iter().map(|partition| partition.program.clone()).collect()
     }
 
     fn machine(&self) -> &Machine {
@@ -235,7 +246,8 @@ impl Module {
         machine.obey_kernel();
         machine.close_storage();
         let late_failure = machine.host_failure.clone().filter(|_| !had_failed);
-        let summary = machine.summary();
+        let mut summary = machine.summary();
+        machine.finish_inspectors(&mut summary);
         for observer in &mut machine.publisher.observers {
             if let Err(error) = observer.finish(&summary) {
                 machine.publisher.failure.get_or_insert(error);

@@ -3,17 +3,30 @@
 use anyhow::Result;
 
 use crate::shell::{self, cargo};
-use crate::{client, languages, report};
+use crate::{client, install, languages, report};
 
 /// The tests of the suite that need a guest's toolchain or a browser have one of these in their
 /// names.
-const NOT_QUICK: &[&str] = &["languages::", "command::report::", "verdicts::"];
+const NOT_QUICK: &[&str] = &[
+    "languages::",
+    "command::report::",
+    "command::coverage::",
+    "command::profile::",
+    "command::debugger::",
+    "verdicts::",
+];
 
 /// Runs the tests whose names hold one of the filters, or all of them. The filter `client` stands
 /// for the tests of the Python client.
 pub fn run(filters: &[&str]) -> Result<()> {
     languages::build(&[])?;
     report::install_browser()?;
+    // These read what `--coverage` and `--profraw` write, and connect to `--debug`.
+    for (program, package) in
+        [("genhtml", "lcov"), ("llvm-cov-22", "llvm-22"), ("lldb-22", "lldb-22")]
+    {
+        install::program(program, package)?;
+    }
     // Benchmarks run once each as tests. All of it is in one profile, so wasmtime is built once.
     for targets in ["--all-targets", "--doc"] {
         cargo_test(targets, filters)?;

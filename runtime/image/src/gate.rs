@@ -14,6 +14,8 @@ use crate::control::LibraryLock;
 pub const HOST: &str = "wasm653:host";
 /// The name of the gate among those imports.
 pub const GATE: &str = "gate";
+/// The function index of that import.
+pub(crate) const GATE_INDEX: u32 = 0;
 /// The name of the function that takes a probe's [`Signal`] among those imports.
 pub const SIGNAL: &str = "signal";
 /// The function index of that import. It follows the gate.
@@ -62,7 +64,8 @@ pub enum Request {
     /// Note that the process has let go of a lock that another one waits for.
     Released(LibraryLock),
     /// Let a loop without effect use up the slice. The first argument is the fuel of one turn, and
-    /// the second is what this request has added to the turn that is ending.
+    /// the second is what this request has added to the turn that is ending. In place of a status and
+    /// a value it gives the fuel and the number of the turns that were passed over.
     Idle,
 }
 
@@ -105,10 +108,24 @@ impl Request {
 pub enum Signal {
     /// The process must be stopped for its stack, which it has lowered to the first number.
     StackOverflow,
+    /// The profile's cache lacks a call. The numbers are the entry's address and the function.
+    UnknownCall,
+    /// The process has come to the debugger's station with the first number.
+    Station,
+    /// The process is about to read near a watched address. The numbers are an address and a length.
+    WatchedRead,
+    /// The same for a write.
+    WatchedWrite,
 }
 
 impl Signal {
-    const ALL: &[Self] = &[Self::StackOverflow];
+    const ALL: &[Self] = &[
+        Self::StackOverflow,
+        Self::UnknownCall,
+        Self::Station,
+        Self::WatchedRead,
+        Self::WatchedWrite,
+    ];
 
     /// The number that stands for it in a call.
     pub(crate) fn number(self) -> i32 {

@@ -30,6 +30,7 @@ mod error;
 mod file;
 pub mod gate;
 mod inlined;
+pub mod inspect;
 mod layout;
 mod library;
 mod limits;

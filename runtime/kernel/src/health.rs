@@ -151,8 +151,11 @@ impl Kernel {
             && scheduler.has_room_for_error();
         let action = (!for_handler).then(|| scheduler.possible(response.action));
         let cause = String::from_utf8_lossy(&fault.cause).into_owned();
+        let released_at =
+            culprit.filter(|_| !time_spent.is_empty()).map(|slot| scheduler[slot].release_point());
+        let error = fault.error;
         scheduler
-            .record(culprit, Happening::Health { error: fault.error, cause, action, time_spent });
+            .record(culprit, Happening::Health { error, cause, action, time_spent, released_at });
         match action {
             Some(action) => self.act(partition, action),
             None => scheduler.hand_to_handler(PendingError { culprit, fault }),
@@ -175,6 +178,7 @@ impl Kernel {
                 cause,
                 action: Some(action),
                 time_spent: Vec::new(),
+                released_at: None,
             };
             scheduler.record(culprit, what);
             self.act(partition, action);
@@ -186,7 +190,13 @@ impl Kernel {
 
     pub(crate) fn raise_in_module(&mut self, error: ErrorCode, action: Action) {
         let cause = "the hardware raised its interrupt".to_owned();
-        let what = Happening::Health { error, cause, action: Some(action), time_spent: Vec::new() };
+        let what = Happening::Health {
+            error,
+            cause,
+            action: Some(action),
+            time_spent: Vec::new(),
+            released_at: None,
+        };
         self.journal.record_in_module(self.board.now(), what);
         self.act_on_module(action);
     }

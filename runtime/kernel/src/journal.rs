@@ -44,6 +44,8 @@ pub enum Happening {
         cause: String,
         action: Option<Action>,
         time_spent: Vec<(String, Duration)>,
+        /// The release from which that time counts.
+        released_at: Option<Instant>,
     },
     Warning {
         text: String,

@@ -215,6 +215,11 @@ impl Kernel {
         !self.journal.orders.is_empty()
     }
 
+    /// The records that have yet to be taken.
+    pub fn records(&self) -> &[Record] {
+        &self.journal.records
+    }
+
     /// Moves the records so far to the end of `records`.
     pub fn take_records(&mut self, records: &mut Vec<Record>) {
         records.append(&mut self.journal.records);

@@ -35,8 +35,8 @@ fn gate(
 ) -> wasmtime::Result<(i32, i64)> {
     // This request must leave no trace in module time, and asking the machine would count it.
     if request == Request::Idle {
-        skip_idle_turns(arguments[0], arguments[1]);
-        return Ok((Status::Done as i32, 0));
+        let (fuel, turns) = skip_idle_turns(arguments[0], arguments[1]);
+        return Ok((fuel as i32, turns));
     }
     let (status, value) = with_machine(|machine| {
         let value = serve(machine, caller.data_mut(), request, arguments)?;

@@ -9,6 +9,7 @@ mod built_in;
 mod cc;
 mod demo;
 mod exit_status;
+mod inspection;
 mod length;
 mod new;
 mod options;

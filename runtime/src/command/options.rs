@@ -7,6 +7,7 @@ use std::time::Duration;
 use anyhow::{Result, bail};
 use clap::{Args, ValueEnum};
 
+use super::inspection::InspectionOptions;
 use super::length::RunLength;
 use crate::output::{StandardStream, Terminal};
 use crate::{Builder, Config, Module, Timer, host};
@@ -50,6 +51,8 @@ pub struct Options {
     #[arg(long, help_heading = "Outputs")]
     pub refusals: bool,
 
+    #[command(flatten)]
+    pub inspection: InspectionOptions,
     #[command(flatten)]
     pub host: HostOptions,
 }

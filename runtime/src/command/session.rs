@@ -36,7 +36,7 @@ impl Session {
     /// With a `length`, a status line on the screen says how much of it is done.
     pub fn start(
         config: &Config,
-        files: Files,
+        mut files: Files,
         options: &Options,
         length: Option<RunLength>,
         terminal: &Terminal,
@@ -44,7 +44,8 @@ impl Session {
         options.host.check(options.clock)?;
         let is_real = options.clock == ClockName::Real;
         let partitions: Vec<_> = config.partition_names().map(String::from).collect();
-        let mut outputs = outputs(config.name(), &partitions, files, options, terminal)?;
+        let mut outputs = outputs(config.name(), &partitions, &mut files, options, terminal)?;
+        let inspection = options.inspection.open(config, is_real, &mut files)?;
         let progress = Progress::default();
         let shown_length = length.filter(|_| StandardStream::Err.is_screen());
         if shown_length.is_some() {
@@ -60,7 +61,8 @@ impl Session {
         } else {
             builder.observer(outputs)
         };
-        let module = builder.build()?;
+        let mut module = builder.inspect(inspection.wanted()).build()?;
+        inspection.attach(&mut module, &mut files, terminal)?;
 
         stop_on_signal(module.stopper())?;
         let (start, shown) = (Instant::now(), progress.clone());
@@ -113,7 +115,7 @@ impl Ending {
 fn outputs(
     name: &str,
     partitions: &[String],
-    mut files: Files,
+    files: &mut Files,
     options: &Options,
     terminal: &Terminal,
 ) -> Result<Outputs> {

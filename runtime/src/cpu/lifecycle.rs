@@ -8,10 +8,11 @@ use wasm653_internal_image::{CodePlace, Protection, SourceMap, Stack, control};
 use wasm653_internal_kernel::config::PartitionIndex;
 use wasm653_internal_kernel::storage::Opener;
 use wasm653_internal_kernel::{Order, Running, Slot, Start};
-use wasmtime::WasmBacktrace;
+use wasmtime::{Trap, WasmBacktrace};
 
 use super::clock::{START_FUEL, Timekeeper};
 use super::ending::{Abort, Ending};
+use super::inspector::Moment;
 use super::machine::Machine;
 use super::partition::AddressSpace;
 use super::program::{Code, Context, Launch};
@@ -21,6 +22,7 @@ use crate::{EventKind, Frame};
 impl Machine {
     /// Publishes the kernel's records, and carries out its orders.
     pub fn obey_kernel(&mut self) {
+        self.inspect_health();
         self.publish();
         let mut orders = std::mem::take(&mut self.orders);
         self.kernel.take_orders(&mut orders);
@@ -108,6 +110,9 @@ impl Machine {
                     let source_map = &self.partitions[process.partition.0].program.source_map;
                     (self.publisher.backtrace, raised.address) = explain(backtrace, source_map);
                 }
+                // Calls that are nested too deeply end a process before a function's first instruction.
+                let is_at_instruction = error.downcast_ref() != Some(&Trap::StackOverflow);
+                self.inspect(Moment::Fault(&raised, is_at_instruction.then_some(raised.address)));
                 self.kernel.fault(process, raised);
             }
             Ending::HostFailure(cause) => {
@@ -135,6 +140,7 @@ impl Machine {
 
     /// Throws a process's task away.
     fn retire(&mut self, partition: PartitionIndex, slot: Slot) {
+        self.inspect(Moment::Retiring(partition, slot));
         let state = &mut self.partitions[partition.0];
         state.mend_streams(slot);
         state.free_locks(slot);
@@ -152,6 +158,7 @@ impl Machine {
 
     /// Throws away a partition's processes and memory.
     fn wipe(&mut self, partition: PartitionIndex) {
+        self.inspect(Moment::Wiping(partition));
         for slot in (0..self.partitions[partition.0].tasks.len()).map(Slot::at) {
             self.retire(partition, slot);
         }

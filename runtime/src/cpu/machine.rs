@@ -4,22 +4,24 @@
 //! operations that need several parts at once.
 
 use wasm653_internal_kernel::config::PartitionIndex;
-use wasm653_internal_kernel::{Kernel, Name, Order};
+use wasm653_internal_kernel::{Happening, Instant, Kernel, Name, Order};
 
 use super::clock::CoreClock;
 use super::core::Core;
+use super::inspector::{Inspector, Moment, Scene};
 use super::partition::Partition;
 use super::publisher::Publisher;
 use super::task::Task;
 use crate::storage::Keeper;
 use crate::udp::Sockets;
-use crate::{EventKind, Stopper};
+use crate::{EventKind, Stopper, Summary};
 
 pub(crate) struct Machine {
     pub kernel: Kernel,
     pub core: Core,
     pub partitions: Vec<Partition>,
     pub publisher: Publisher,
+    pub inspectors: Vec<Box<dyn Inspector>>,
     /// Open only on the real clock, and only if a channel has a UDP end.
     pub sockets: Option<Sockets>,
     /// Only if the storage is kept between runs.
@@ -43,6 +45,7 @@ impl Machine {
             core: Core::new(clock),
             partitions,
             publisher,
+            inspectors: Vec::new(),
             sockets: None,
             keeper: None,
             stopper: Stopper::new(),
@@ -62,6 +65,61 @@ impl Machine {
     pub fn task(&mut self) -> &mut Task {
         let slot = self.core.process.slot;
         &mut self.partition().tasks[slot.index()]
+    }
+
+    /// Calls the inspectors, of which there are usually none.
+    #[inline(always)]
+    pub fn inspect(&mut self, moment: Moment<'_>) {
+        if !self.inspectors.is_empty() {
+            self.call_inspectors(moment);
+        }
+    }
+
+    #[cold]
+    fn call_inspectors(&mut self, moment: Moment<'_>) {
+        let scene = Scene {
+            kernel: &self.kernel,
+            partitions: &self.partitions,
+            process: self.core.process,
+        };
+        self.inspectors.iter_mut().for_each(|inspector| inspector.see(moment, scene));
+    }
+
+    /// Shows the inspectors the errors among the records that are about to be published.
+    pub(super) fn inspect_health(&mut self) {
+        let scene = Scene {
+            kernel: &self.kernel,
+            partitions: &self.partitions,
+            process: self.core.process,
+        };
+        for inspector in &mut self.inspectors {
+            let errors = scene
+                .kernel
+                .records()
+                .iter()
+                .filter(|it| matches!(it.what, Happening::Health { .. }));
+            errors.for_each(|record| inspector.see(Moment::Health(record), scene));
+        }
+    }
+
+    /// The time `latest`, or an earlier one at which an inspector wants a turn.
+    #[inline]
+    pub(super) fn next_turn(&self, latest: Instant) -> Instant {
+        self.inspectors.iter().map(|inspector| inspector.alarm()).fold(latest, Instant::min)
+    }
+
+    /// Lets the inspectors complete their outputs and the summary.
+    pub fn finish_inspectors(&mut self, summary: &mut Summary) {
+        let scene = Scene {
+            kernel: &self.kernel,
+            partitions: &self.partitions,
+            process: self.core.process,
+        };
+        for inspector in &mut self.inspectors {
+            if let Err(error) = inspector.finish(scene, summary) {
+                self.publisher.failure.get_or_insert(error);
+            }
+        }
     }
 
     /// Gives the observers what the kernel has recorded.

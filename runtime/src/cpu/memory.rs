@@ -18,8 +18,9 @@ pub(crate) struct Memory(SharedMemory, Protection);
 
 #[allow(unsafe_code, reason = "wasmtime gives a shared memory's bytes only as cells")]
 impl Memory {
+    /// All of it, without any protection. That is for the host's own purposes.
     #[inline]
-    fn bytes(&self) -> &[u8] {
+    pub fn bytes(&self) -> &[u8] {
         let cells = self.0.data();
         // SAFETY: a cell has the layout of its byte, and nothing writes while `self` is borrowed;
         // see the type's documentation.
@@ -27,7 +28,7 @@ impl Memory {
     }
 
     #[inline]
-    fn bytes_mut(&mut self) -> &mut [u8] {
+    pub fn bytes_mut(&mut self) -> &mut [u8] {
         let cells = self.0.data();
         // SAFETY: cells may be written through a shared reference, and nothing else reads or writes
         // while `self` is borrowed; see the type's documentation.
@@ -88,14 +89,14 @@ impl Memory {
             .ok_or_else(|| violation(address, bytes.len()))
     }
 
-    /// A word of the control memory, whose addresses come from the rewrite and not from a guest.
+    /// A word of the control memory or of a probe's, whose addresses come from the rewrite and not from a guest.
     #[inline]
-    pub(super) fn get(&self, address: u32) -> u32 {
+    pub fn get(&self, address: u32) -> u32 {
         self.word(address.into()).expect("the control memory holds its layout")
     }
 
     #[inline]
-    pub(super) fn set(&mut self, address: u32, word: u32) {
+    pub fn set(&mut self, address: u32, word: u32) {
         self.write(address.into(), &word.to_le_bytes())
             .expect("the control memory holds its layout");
     }

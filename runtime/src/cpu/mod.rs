@@ -16,6 +16,7 @@
 //! | `partition.rs`, `task.rs`, `memory.rs`, `program.rs` | The state of partitions and processes |
 //! | `locks.rs`, `c_state.rs`, `shared_stack.rs` | What lets the processes of a partition share one library |
 //! | `machine.rs`, `publisher.rs` | All of the above in one value, and the way out for its events |
+//! | `inspector.rs` | How a tool follows the partitions from inside |
 //! | `requests.rs`, `addresses.rs`, `output.rs`, `storage.rs` | What a host function can ask of the machine |
 //! | `lifecycle.rs`, `store.rs`, `ending.rs`, `violation.rs` | How a process starts and ends |
 //! | `collector.rs` | The time of a process that has collected objects |
@@ -30,6 +31,7 @@ mod core;
 mod current;
 mod ending;
 mod figures;
+mod inspector;
 mod lifecycle;
 mod locks;
 mod machine;
@@ -51,6 +53,7 @@ pub(crate) use self::clock::{CoreClock, Timekeeper, skip_idle_turns};
 pub(crate) use self::collector::Pauses;
 pub(crate) use self::current::{until, with_machine};
 pub(crate) use self::ending::Abort;
+pub(crate) use self::inspector::{Inspector, Moment, Scene};
 pub(crate) use self::machine::Machine;
 pub(crate) use self::memory::Memory;
 pub(crate) use self::output::Stream;

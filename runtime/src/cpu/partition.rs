@@ -57,6 +57,16 @@ impl Partition {
             random: fastrand::Rng::with_seed(seed),
         }
     }
+
+    /// The memory that its processes share, while it has one.
+    pub fn memory(&self) -> Option<&Memory> {
+        self.space.as_ref().map(|space| &space.memory)
+    }
+
+    /// One of its probes' memories, from its first start on.
+    pub fn probe_memory(&self, name: &str) -> Option<&Memory> {
+        self.probe_memories.iter().find(|it| it.0 == name).map(|it| &it.1)
+    }
 }
 
 /// The memories that a core module's processes share, from one start of the partition to the next.

@@ -5,6 +5,7 @@
 
 use std::pin::Pin;
 
+use wasm653_internal_image::inspect::Maps;
 use wasm653_internal_image::{Collected, Conventions, Protection, Risk, SourceMap, StackKind};
 use wasm653_internal_kernel::{self as kernel, Slot, Stacks};
 use wasmtime::{Engine, Result};
@@ -24,6 +25,8 @@ type Link = Box<dyn Fn(&Memory, &Memory, &[(&str, Memory)]) -> Result<Launcher> 
 pub(crate) struct Program {
     pub code: Code,
     pub source_map: SourceMap,
+    /// What the memories of its inspectors' probes mean.
+    pub maps: Maps,
     /// What neither a core module nor a service on its behalf may touch.
     pub protection: Protection,
     /// The pages that it needs before it runs.

@@ -106,7 +106,7 @@ impl Publisher {
             Happening::Mode { mode, start_condition } => {
                 EventKind::Mode { mode: mode.name(), start_condition: start_condition.name() }
             }
-            Happening::Health { error, cause, action, time_spent } => EventKind::Health {
+            Happening::Health { error, cause, action, time_spent, .. } => EventKind::Health {
                 error: error.name(),
                 cause,
                 action: action.map_or("ERROR_HANDLER", Enumeration::name),

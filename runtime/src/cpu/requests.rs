@@ -11,6 +11,7 @@ use wasm653_internal_kernel::{Duration, Instant};
 
 use super::clock::{BYTES_PER_FUEL, SERVICE_FUEL, Timekeeper};
 use super::ending::Abort;
+use super::inspector::Moment;
 use super::locks::Contention;
 use super::machine::Machine;
 use super::task::Unfinished;
@@ -64,6 +65,7 @@ impl Machine {
 
     #[inline]
     pub(super) fn charge(&mut self, fuel: u64) {
+        self.inspect(Moment::Charging(fuel));
         self.core.charge(&mut self.kernel, fuel);
     }
 

@@ -22,6 +22,7 @@ use wasm653_internal_kernel::{Instant, Running};
 use super::activity::{Activity, Resumption};
 use super::clock::{Step, Timekeeper};
 use super::current::{Current, with_machine};
+use super::inspector::Moment;
 use super::machine::Machine;
 use super::output::Stream;
 use super::program::Context;
@@ -73,13 +74,15 @@ impl Machine {
                 return Err(Stop::ShutDown);
             } else if self.kernel.now() >= end {
                 return Err(Stop::Reached);
-            } else if self.stopper.take() || self.has_failed() {
+            }
+            self.inspect(Moment::Turn);
+            if self.stopper.take() || self.has_failed() {
                 return Err(Stop::Interrupted);
             } else if self.kernel.now() >= self.kernel.next_alarm() {
                 self.core.clock.serve_interrupts(&mut self.kernel);
                 continue;
             }
-            self.core.plan_slice(&self.kernel, end);
+            self.core.plan_slice(&self.kernel, self.next_turn(end));
             let alarm = self.core.alarm();
             let context = match self.core.clock.catch_up(&mut self.kernel, alarm) {
                 Step::Dispatch => self.dispatch(),
@@ -87,6 +90,7 @@ impl Machine {
                 Step::BeginWindow => self.dispatch(),
                 Step::Rehearse => self.rehearse(),
                 Step::ReportStall(lost) => {
+                    self.inspect_health();
                     self.report_in_module(EventKind::Stall { lost: lost.into() });
                     None
                 }
@@ -164,6 +168,7 @@ impl Machine {
     /// Readies the core for its process, and gives that one's context.
     #[inline(always)]
     fn resume(&mut self) -> Option<Context> {
+        self.inspect(Moment::Resuming);
         let process = self.core.process;
         let state = &mut self.partitions[process.partition.0];
         if state.shares_stack {

@@ -12,6 +12,7 @@ mod launch;
 use std::path::Path;
 
 use wasm653_internal_config::Tolerated;
+use wasm653_internal_image::inspect::{Inspection, Maps, Wanted};
 use wasm653_internal_image::probe::{Guards, Probe};
 use wasm653_internal_image::{
     Binary, Collected, Conventions, ImageError, Layout, Protection, Survey, rewrite,
@@ -47,6 +48,8 @@ pub(crate) struct Loader<'a> {
     pub has_volumes: bool,
     pub cache: Option<&'a Path>,
     pub tolerated: &'a Tolerated,
+    /// What the host wants to see of it.
+    pub wanted: Wanted,
     /// Is told of an image that the cache does not have.
     pub on_compile: &'a mut dyn FnMut(),
 }
@@ -70,10 +73,14 @@ impl Loader<'_> {
         let protection =
             conventions.layout.as_ref().map(|it| self.protection(it)).unwrap_or_default();
         let mut guards = Guards::new(&conventions, protection.clone());
-        let (mut probes, probe_memories): (Vec<&mut dyn Probe>, _) =
-            (vec![&mut guards], Vec::new());
+        let mut inspection = Inspection::new(&survey, self.wanted);
+        // A debugger must be able to stop before a guard does.
+        let mut probes: Vec<&mut dyn Probe> = inspection.probes().collect();
+        probes.push(&mut guards);
         let (rewritten, source_map) =
             rewrite::partition(&survey, &conventions, &routes, options, &mut probes)?;
+        let maps = inspection.finish();
+        let probe_memories = maps.memories().collect();
         let module = self.compile(&rewritten)?;
         let absent_imports = Absent::describe(&imports::absent(&imports));
         let collected = Collected::of(wasm);
@@ -89,6 +96,7 @@ impl Loader<'_> {
         Ok(Program {
             code: Code::Module(Box::new(code)),
             source_map,
+            maps,
             protection,
             pages: survey.initial_pages(),
             collected,
@@ -104,6 +112,7 @@ impl Loader<'_> {
         Ok(Program {
             code,
             source_map,
+            maps: Maps::default(),
             protection: Protection::default(),
             pages,
             collected,

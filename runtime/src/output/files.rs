@@ -58,6 +58,14 @@ fn identify(path: &Path) -> Option<Handle> {
 /// was there keeps its contents, and a new one is removed when this is dropped.
 pub struct Sink(BufWriter<Target>);
 
+impl Sink {
+    /// Completes the file, which is empty if nothing was written.
+    pub fn finish(&mut self) -> io::Result<()> {
+        self.0.flush()?;
+        self.0.get_mut().write(&[]).map(drop)
+    }
+}
+
 impl Write for Sink {
     fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
         self.0.write(bytes)

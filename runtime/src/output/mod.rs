@@ -34,5 +34,5 @@ pub use kept::KeptEvents;
 pub use report::Report;
 pub use tables::closing_summary;
 pub use terminal::{StandardStream, Terminal};
-pub use text::{count, exact, hex, nanos, plain_lines};
+pub use text::{count, exact, file_name, hex, nanos, plain, plain_lines};
 pub use trace::Trace;

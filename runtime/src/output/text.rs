@@ -17,7 +17,7 @@ pub(super) fn is_active(character: char) -> bool {
 }
 
 /// A guest's text with each tab turned to spaces, and every other active character spelled out.
-pub(super) fn plain(text: &str) -> Cow<'_, str> {
+pub fn plain(text: &str) -> Cow<'_, str> {
     if !text.contains(is_active) {
         return text.into();
     }
@@ -77,6 +77,15 @@ pub fn hex(bytes: &[u8]) -> String {
         let _ = write!(digits, "{byte:02x}");
     }
     digits
+}
+
+/// A name in a form that any file system takes. Other bytes than letters, digits, `-` and `_` become
+/// `%` and two digits, so different names stay different.
+pub fn file_name(name: &str) -> String {
+    let is_kept = |byte: u8| byte.is_ascii_alphanumeric() || b"-_".contains(&byte);
+    name.bytes()
+        .map(|it| if is_kept(it) { char::from(it).into() } else { format!("%{it:02x}") })
+        .collect()
 }
 
 #[cfg(test)]

@@ -49,6 +49,11 @@ fn variants(stem: &str) -> &'static [(&'static str, &'static [&'static str])] {
             ("_advised", &["-O2", "-Wl,-z,stack-size=262144", "-Wl,--stack-first"]),
             ("_large_stack", &["-O2", "-Wl,-z,stack-size=262144"]),
         ],
+        "counted" | "profiled" => &[("", &["-g"]), ("_optimised", &["-g", "-O2"])],
+        "debugged" => {
+            &[("", &["-g"]), ("_optimised", &["-g", "-O2"]), ("_cpp", &["-gdwarf-5", "-xc++"])]
+        }
+        "spinning" => &[("", &["-g", "-O2"])],
         "own_stacks" => &[("", SHARED_MEMORY)],
         _ => &[("", &[])],
     }

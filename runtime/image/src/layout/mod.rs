@@ -10,7 +10,7 @@
 //! An image says little of this, and a stripped one nothing, so some of it is inferred. Where the
 //! signs are not clear, nothing is protected: a hand-written image may use any address as it likes.
 
-mod segments;
+pub(crate) mod segments;
 mod stack_limit;
 
 use std::ops::Range;

@@ -8,14 +8,14 @@ use crate::access::{Access, Effect};
 use crate::survey::{Survey, constant, operators};
 
 /// A data segment that has a place in the memory.
-pub(super) struct Segment {
+pub(crate) struct Segment {
     pub index: u32,
     pub addresses: Range<u32>,
     is_thread_local: bool,
 }
 
 /// The segments, in the order of their addresses.
-pub(super) fn of(survey: &Survey<'_>) -> Vec<Segment> {
+pub(crate) fn of(survey: &Survey<'_>) -> Vec<Segment> {
     let segment = |index: u32, start: u32, is_thread_local| {
         let end = start.saturating_add(survey.data[index as usize].data.len() as u32);
         Segment { index, addresses: start..end, is_thread_local }

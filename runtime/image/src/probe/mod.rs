@@ -16,8 +16,8 @@ mod pass;
 mod site;
 
 pub use guards::Guards;
-pub(crate) use pass::Pass;
 pub use pass::Probe;
+pub(crate) use pass::{Pass, costs_fuel};
 pub(crate) use site::ProcessGlobals;
 pub use site::{Site, Subject};
 

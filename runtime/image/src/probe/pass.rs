@@ -132,15 +132,17 @@ impl<'a, 'b> Pass<'a, 'b> {
     }
 }
 
+/// Whether an instruction costs one fuel. These are wasmtime's own prices.
+pub(crate) fn costs_fuel(operator: &Operator<'_>) -> bool {
+    use Operator::*;
+    !matches!(operator, Nop | Drop | Block { .. } | Loop { .. } | Unreachable | Return | Else | End)
+}
+
 /// Writes an instruction that began at `start`, and what it costs.
 fn copy(site: &mut Site<'_>, operator: &Operator<'_>, instruction: &[u8], start: u32) {
     use Operator::*;
-    // These are wasmtime's own prices, but for the two branches that the engine still charges.
-    let is_free = matches!(
-        operator,
-        Nop | Drop | Block { .. } | Loop { .. } | Unreachable | Return | Else | End
-    );
-    site.owed += usize::from(!is_free && !matches!(operator, Br { .. } | BrIf { .. }));
+    // The engine still charges for two branches.
+    site.owed += usize::from(costs_fuel(operator) && !matches!(operator, Br { .. } | BrIf { .. }));
     // Wasmtime adds fuel up only at a branch, a call or the like, so the `nop`s can wait until then.
     if !matches!(instruction[0], 0x1a..=0x24 | 0x28..=0x3e | 0x41..=0xc4 | VECTOR) {
         site.pay();

@@ -16,7 +16,7 @@ use super::rewriter::GATE_INDEX;
 use crate::gate::{self, Request};
 
 /// The most instructions of a first stretch. It is too short to have a check for preemption in it.
-const LONGEST_STRETCH: u32 = 64;
+pub(crate) const LONGEST_STRETCH: u32 = 64;
 /// The fuel of a call of the gate: the request, the arguments and the call itself.
 const CALL_FUEL: u32 = gate::ARGUMENTS as u32 + 2;
 

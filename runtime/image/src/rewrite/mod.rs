@@ -34,5 +34,6 @@ mod shim;
 mod updates;
 
 pub use component::component;
+pub(crate) use idle::LONGEST_STRETCH;
 pub use module::partition;
 pub use options::Options;

@@ -13,11 +13,9 @@ use wasm_encoder::{InstructionSink, ValType};
 use super::helper::{Helper, load};
 use super::options::Options;
 use crate::conventions::Conventions;
+pub(super) use crate::gate::GATE_INDEX;
 use crate::gate::SIGNAL_INDEX;
 use crate::survey::Survey;
-
-/// The function index of the gate.
-pub(super) const GATE_INDEX: u32 = 0;
 
 /// The globals that the rewrite adds. Each process has its own.
 #[derive(Clone, Copy)]

@@ -70,6 +70,8 @@ pub fn run_if_asked() -> Option<Result<ExitCode>> {
         .find(|it| env::var(EXCEPTIONS_VARIABLE) == Ok(format!("{it:?}")));
     let mut arguments: Vec<OsString> = env::args_os().skip(1).collect();
     arguments.retain(|argument| !IGNORED.iter().any(|it| argument == it));
+    // The runtime's `profile.c` stands in for this library.
+    arguments.retain(|argument| !Path::new(argument).ends_with("libclang_rt.profile.a"));
     Some(Zig::at(zig.as_ref()).and_then(|zig| link(&zig, exceptions, arguments)))
 }
 

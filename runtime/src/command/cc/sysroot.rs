@@ -51,7 +51,8 @@ const BUILTINS: &str = "lib/wasm32-unknown-wasip1/libclang_rt.builtins.a";
 const EMPTY_LIBRARIES: &[&str] = &["libm.a", "libpthread.a", "librt.a", "libdl.a", "libatomic.a"];
 
 /// The runtime's files that every image has. The first must be the first that the linker reads.
-const RUNTIME: &[&str] = &["layout", "heap", "streams", "threads", "atomics", "stack_protector"];
+const RUNTIME: &[&str] =
+    &["layout", "heap", "streams", "threads", "atomics", "stack_protector", "profile"];
 /// How many forms of main the runtime's `main.c` knows.
 const MAIN_FORMS: usize = 5;
 

@@ -1,6 +1,7 @@
 //! The command and its outputs, as a user meets them.
 
 mod console;
+mod coverage;
 mod ending;
 mod event_log;
 mod files;
@@ -19,6 +20,7 @@ use std::process::Command;
 use serde_json::Value;
 use tempfile::TempDir;
 
+use crate::languages::cc;
 use crate::support::{self, Ran, repository, wasm653};
 
 /// Text that would clear a screen, forge a line, reverse what follows and break out of a page.
@@ -95,6 +97,39 @@ impl Project {
         project
     }
 
+    /// A module whose partition `a` runs a built guest for 10ms in every 20ms.
+    fn guest(name: &str) -> Self {
+        Self::image(&fs::read(support::built_guest(name)).unwrap())
+    }
+
+    fn image(image: &[u8]) -> Self {
+        let project = Self(TempDir::new().unwrap());
+        fs::write(project.path("a.wasm"), image).unwrap();
+        let partition = "name = 'a'\nimage = 'a.wasm'\nperiod = '20ms'\nduration = '10ms'\n";
+        project.write("m.toml", &format!("[[partition]]\n{partition}"));
+        project
+    }
+
+    /// Runs another program in the project's folder, and gives what it prints.
+    fn tool(&self, line: &str) -> String {
+        let words: Vec<_> = line.split_whitespace().collect();
+        let output = Command::new(words[0]).args(&words[1..]).current_dir(self.0.path()).output();
+        let ran = Ran::from(output.expect("`cargo xtask test` installs the tools of the tests"));
+        assert_eq!(ran.status, Some(0), "{line}: {}", ran.stderr);
+        ran.stdout
+    }
+
+    /// Asserts that some options change nothing in the event log of a run.
+    #[track_caller]
+    fn assert_undisturbed_by(&self, run: &str, options: &str) {
+        self.run(&format!("{run} --events plain.jsonl"));
+        self.run(&format!("{run} --events watched.jsonl {options}"));
+        assert!(
+            self.read("plain.jsonl") == self.read("watched.jsonl"),
+            "{options} changed the events"
+        );
+    }
+
     /// Adds to the end of the configuration.
     fn with(self, toml: &str) -> Self {
         self.write("m.toml", &(self.read("m.toml") + toml));
@@ -132,6 +167,11 @@ impl Project {
     fn records(&self, log: &str) -> Vec<Value> {
         self.read(log).lines().map(|line| serde_json::from_str(line).unwrap()).collect()
     }
+}
+
+/// The source of a guest that the tests look into.
+fn inspected_source(name: &str) -> String {
+    fs::read_to_string(repository("runtime/tests/guests/c/inspected").join(name)).unwrap()
 }
 
 /// Asks for all three files, under the names that [`assert_complete`] looks for.

@@ -26,12 +26,14 @@ pub(crate) fn take(fuel: u64) {
 }
 
 /// The process is about to branch back to the head of a loop that has no effect. Takes the fuel of
-/// every `turn` that it would still make, and gives back what telling the host has `added`.
-pub(crate) fn skip_idle_turns(turn: i64, added: i64) {
+/// every `turn` that it would still make, and gives back what telling the host has `added`. Gives
+/// that fuel and the number of those turns.
+pub(crate) fn skip_idle_turns(turn: i64, added: i64) -> (i64, i64) {
     const BRANCH_FUEL: i64 = 1;
     let at_head = left() + added - BRANCH_FUEL;
     let turns = (at_head.max(0) + turn - 1) / turn;
     set(at_head - turns * turn + BRANCH_FUEL);
+    (turns * turn, turns)
 }
 
 /// Hands back the one fuel that a probe uses up after each of its signals.

@@ -12,7 +12,8 @@ use std::process::Command;
 use tempfile::tempdir;
 use wasm653::Config;
 
-use super::{events, lines, new::path};
+pub use super::new::path;
+use super::{events, lines};
 use crate::support::{repository, run, wasm653};
 
 /// `wasm653 cc`, `wasm653 c++`, or plain `clang` with what it needs.

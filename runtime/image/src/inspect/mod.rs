@@ -1,0 +1,92 @@
+//! Lets the host see inside a partition: which code has run, where its work has gone, and where each
+//! process stands.
+//!
+//! Each of these is a [probe](crate::probe), so none takes module time. A probe writes into a memory
+//! of its own, and leaves the host a *map* that says what the contents mean.
+//!
+//! | Files | Hold |
+//! |---|---|
+//! | `sources.rs`, `toolchain.rs` | What the image's DWARF says of its code |
+//! | `cursor.rs` | The image's own instructions, beside the rewritten ones |
+//! | `coverage.rs`, `tally.rs` | The counters, and the counts of lines that follow from them |
+//! | `llvm_profile.rs` | The counters that clang has put into the image itself |
+
+mod coverage;
+mod cursor;
+mod llvm_profile;
+mod sources;
+mod tally;
+mod toolchain;
+
+use std::cell::LazyCell;
+use std::sync::Arc;
+
+use wasm653_internal_kernel::PAGE_SIZE;
+
+use self::coverage::CoverageProbe;
+pub use self::coverage::{COVERAGE_MEMORY, CoverageMap};
+pub use self::llvm_profile::LlvmProfile;
+use self::sources::Sources;
+pub use self::tally::{FileTally, Tally};
+use crate::probe::Probe;
+use crate::survey::Survey;
+
+/// What the host wants to see of a partition.
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
+pub struct Wanted {
+    /// How often each line has run.
+    pub coverage: bool,
+    /// The counters of clang's own coverage.
+    pub llvm_profile: bool,
+}
+
+/// What the host needs in order to read the probes' memories. A part is there if it was wanted.
+#[derive(Default)]
+pub struct Maps {
+    /// What the counters stand for.
+    pub coverage: Option<CoverageMap>,
+    /// Where clang's counters are, if the image has them.
+    pub llvm_profile: Option<LlvmProfile>,
+}
+
+impl Maps {
+    /// The name and the pages of each memory that the probes use.
+    pub fn memories(&self) -> impl Iterator<Item = (&'static str, u32)> {
+        let sizes = [self.coverage.as_ref().map(|map| (COVERAGE_MEMORY, map.size()))];
+        sizes.into_iter().flatten().map(|(name, size)| (name, size / PAGE_SIZE as u32 + 1))
+    }
+}
+
+/// The probes for one core module.
+pub struct Inspection<'a> {
+    survey: &'a Survey<'a>,
+    wanted: Wanted,
+    coverage: Option<CoverageProbe<'a>>,
+}
+
+impl<'a> Inspection<'a> {
+    /// Reads the image's DWARF, if any of the probes needs it.
+    pub fn new(survey: &'a Survey<'a>, wanted: Wanted) -> Self {
+        let sources = LazyCell::new(|| Arc::new(Sources::read(survey)));
+        Self {
+            survey,
+            wanted,
+            coverage: wanted.coverage.then(|| CoverageProbe::new(survey, sources.clone())),
+        }
+    }
+
+    /// The probes, for the rewrite.
+    pub fn probes(&mut self) -> impl Iterator<Item = &mut dyn Probe> {
+        let probes: [Option<&mut dyn Probe>; 1] = [self.coverage.as_mut().map(|it| it as _)];
+        probes.into_iter().flatten()
+    }
+
+    /// The maps, once the rewrite is done.
+    pub fn finish(self) -> Maps {
+        let Self { survey, wanted, .. } = self;
+        Maps {
+            coverage: self.coverage.map(|probe| probe.map),
+            llvm_profile: wanted.llvm_profile.then(|| LlvmProfile::find(survey)).flatten(),
+        }
+    }
+}
