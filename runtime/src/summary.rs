@@ -22,6 +22,8 @@ pub struct Summary {
     pub channels: Vec<ChannelSummary>,
     /// On the real clock, how well the host kept time.
     pub lateness: Option<Lateness>,
+    /// At the end of a run that the command has profiled.
+    pub(crate) profile: Option<Profile>,
 }
 
 /// The figures of a partition.
@@ -99,4 +101,42 @@ pub struct Lateness {
     pub lead: Duration,
     /// How much of the partitions' time went to being interrupted and to watching the clock.
     pub taken: Duration,
+}
+
+/// Where module time has gone, by function.
+#[derive(Debug, Clone, Default, PartialEq)]
+pub(crate) struct Profile {
+    pub processes: Vec<ProcessProfile>,
+    /// In the order of time.
+    pub misses: Vec<MissProfile>,
+}
+
+#[derive(Debug, Clone, PartialEq)]
+pub(crate) struct ProcessProfile {
+    pub partition: String,
+    pub process: String,
+    /// The one with the most time of its own comes first.
+    pub functions: Vec<FunctionTime>,
+}
+
+#[derive(Debug, Clone, PartialEq)]
+pub(crate) struct FunctionTime {
+    pub function: String,
+    /// The time in the function itself.
+    pub own: Duration,
+    /// The same with the time in its callees.
+    pub total: Duration,
+}
+
+/// What a partition did between the release of a process and the deadline that it missed.
+#[derive(Debug, Clone, PartialEq)]
+pub(crate) struct MissProfile {
+    /// The time of the health event.
+    pub time: Duration,
+    pub partition: String,
+    pub process: String,
+    /// The functions that used the most time, each after its process.
+    pub uses: Vec<(String, String, Duration)>,
+    /// Whether they were counted from the release on, and not from some later time.
+    pub is_complete: bool,
 }

@@ -13,7 +13,7 @@ use wasm653_internal_kernel::config::PartitionIndex;
 
 use super::print::say;
 use crate::cpu::Program;
-use crate::inspect::{Coverage, LlvmProfiles};
+use crate::inspect::{Coverage, LlvmProfiles, Profiler};
 use crate::output::{Files, Sink, Terminal, file_name};
 use crate::{Config, Module};
 
@@ -26,6 +26,9 @@ pub struct InspectionOptions {
     /// Write LLVM's raw profile of each partition that has clang's source-based coverage
     #[arg(long, value_name = "DIR")]
     profraw: Option<PathBuf>,
+    /// Write where module time has gone, as folded stacks
+    #[arg(long, value_name = "FILE.folded")]
+    profile: Option<PathBuf>,
 }
 
 /// What those options have opened, until the module is built.
@@ -33,6 +36,7 @@ pub struct Inspection<'a> {
     config: &'a Config,
     coverage: Option<Sink>,
     profraw: Option<&'a Path>,
+    profile: Option<Sink>,
 }
 
 impl InspectionOptions {
@@ -50,6 +54,7 @@ impl InspectionOptions {
             config,
             coverage: create("--coverage", &self.coverage)?,
             profraw: self.profraw.as_deref(),
+            profile: create("--profile", &self.profile)?,
         })
     }
 }
@@ -57,8 +62,11 @@ impl InspectionOptions {
 impl Inspection<'_> {
     /// What is wanted of each partition's image.
     pub fn wanted(&self) -> Vec<Wanted> {
-        let wanted =
-            |_| Wanted { coverage: self.coverage.is_some(), llvm_profile: self.profraw.is_some() };
+        let wanted = |_| Wanted {
+            coverage: self.coverage.is_some(),
+            llvm_profile: self.profraw.is_some(),
+            profile: self.profile.is_some(),
+        };
         (0..self.config.programs.len()).map(wanted).collect()
     }
 
@@ -87,6 +95,12 @@ impl Inspection<'_> {
             let counted =
                 Vec::from_iter(counted.map(|(index, (name, _))| (PartitionIndex(index), *name)));
             module.add_inspector(LlvmProfiles::new(create_profraws(folder, &counted, files)?));
+        }
+        if let Some(sink) = self.profile {
+            for (name, _) in partitions().filter(|(_, it)| it.conventions().is_none()) {
+                warn("--profile", name, "is a component, so its functions are not told apart");
+            }
+            module.add_inspector(Profiler::new(sink, terminal.clone()));
         }
         Ok(())
     }

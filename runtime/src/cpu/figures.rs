@@ -97,6 +97,7 @@ impl Machine {
             partitions: partitions.collect(),
             channels: channels.collect(),
             lateness: self.core.clock.lateness(),
+            profile: None,
         }
     }
 }

@@ -3,8 +3,11 @@
 //! Each has two halves. The image crate adds a probe to the partition's code, and here an
 //! [inspector](crate::cpu::Inspector) reads what the probe has found. Neither takes module time.
 
+mod call_tree;
 mod coverage;
 mod llvm_profile;
+mod profile;
 
 pub use self::coverage::Coverage;
 pub use self::llvm_profile::LlvmProfiles;
+pub use self::profile::Profiler;

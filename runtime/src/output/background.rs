@@ -260,6 +260,7 @@ mod tests {
             partitions: Vec::new(),
             channels: Vec::new(),
             lateness: None,
+            profile: None,
         };
         background.finish(&summary).unwrap();
 

@@ -32,7 +32,7 @@ pub use group::Outputs;
 pub use json::append_json;
 pub use kept::KeptEvents;
 pub use report::Report;
-pub use tables::closing_summary;
+pub use tables::{closing_summary, columns};
 pub use terminal::{StandardStream, Terminal};
 pub use text::{count, exact, file_name, hex, nanos, plain, plain_lines};
 pub use trace::Trace;

@@ -7,6 +7,7 @@ use serde::Serialize;
 use unicode_width::UnicodeWidthStr;
 
 use super::text::{count, exact, pad, plain, rounded};
+use crate::summary::MissProfile;
 use crate::{Lateness, Summary};
 
 /// What stands for a figure that does not exist.
@@ -26,9 +27,29 @@ pub fn closing_summary(summary: &Summary) -> String {
     let mut text = format!("\n{}: {}\n", plain(&summary.name), extent(summary));
     for table in tables(summary) {
         text.push('\n');
-        table.write(&mut text);
+        text += &columns(table.headings, table.labels, &table.rows);
     }
+    text.extend(summary.profile.iter().filter_map(|it| it.misses.first()).map(first_miss));
     text
+}
+
+/// The functions that ran before the first missed deadline. The report has the later ones too.
+fn first_miss(miss: &MissProfile) -> String {
+    let row = |(process, function, time): &(String, String, Duration)| {
+        vec![process.clone(), function.clone(), rounded(*time).to_string()]
+    };
+    let (name, rows) =
+        (format!("{}.{}", miss.partition, miss.process), Vec::from_iter(miss.uses.iter().map(row)));
+    let start = if miss.is_complete { "From its release" } else { "In the last of the time" };
+    let heading =
+        format!("\n{start} until {} missed its deadline at {}", plain(&name), exact(miss.time));
+    if rows.is_empty() {
+        return format!("{heading}, the partition ran nothing.\n");
+    }
+    format!(
+        "{heading}, the partition ran:\n\n{}",
+        columns(&["process", "function", "time"], 2, &rows)
+    )
 }
 
 /// How far the run went.
@@ -124,23 +145,24 @@ fn interrupts(it: &Lateness, run_time: Duration) -> SummaryTable {
     }
 }
 
-impl SummaryTable {
-    fn write(&self, text: &mut String) {
-        let mut rows: Vec<Vec<_>> = vec![self.headings.iter().map(|it| plain(it)).collect()];
-        rows.extend(self.rows.iter().map(|row| row.iter().map(|it| plain(it)).collect()));
-        let widths: Vec<_> = (0..self.headings.len())
-            .map(|column| rows.iter().map(|row| row[column].width()).fold(0, usize::max))
-            .collect();
-        for row in &rows {
-            for (column, (cell, &width)) in row.iter().zip(&widths).enumerate() {
-                text.push_str("  ");
-                if column < self.labels {
-                    pad(text, cell, width);
-                } else {
-                    text.push_str(&format!("{cell:>width$}"));
-                }
+/// Lays a table out as text. Its first `labels` columns hold words, and the rest figures.
+pub fn columns(headings: &[&str], labels: usize, rows: &[Vec<String>]) -> String {
+    let mut lines: Vec<Vec<_>> = vec![headings.iter().map(|it| plain(it)).collect()];
+    lines.extend(rows.iter().map(|row| row.iter().map(|it| plain(it)).collect()));
+    let widths: Vec<_> = (0..headings.len())
+        .map(|column| lines.iter().map(|row| row[column].width()).fold(0, usize::max))
+        .collect();
+    let mut text = String::new();
+    for row in &lines {
+        for (column, (cell, &width)) in row.iter().zip(&widths).enumerate() {
+            text.push_str("  ");
+            if column < labels {
+                pad(&mut text, cell, width);
+            } else {
+                text.push_str(&format!("{cell:>width$}"));
             }
-            text.push('\n');
         }
+        text.push('\n');
     }
+    text
 }

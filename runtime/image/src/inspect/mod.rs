@@ -10,10 +10,12 @@
 //! | `cursor.rs` | The image's own instructions, beside the rewritten ones |
 //! | `coverage.rs`, `tally.rs` | The counters, and the counts of lines that follow from them |
 //! | `llvm_profile.rs` | The counters that clang has put into the image itself |
+//! | `profile.rs` | The work of each chain of calls |
 
 mod coverage;
 mod cursor;
 mod llvm_profile;
+pub mod profile;
 mod sources;
 mod tally;
 mod toolchain;
@@ -26,6 +28,7 @@ use wasm653_internal_kernel::PAGE_SIZE;
 use self::coverage::CoverageProbe;
 pub use self::coverage::{COVERAGE_MEMORY, CoverageMap};
 pub use self::llvm_profile::LlvmProfile;
+use self::profile::ProfileProbe;
 use self::sources::Sources;
 pub use self::tally::{FileTally, Tally};
 use crate::probe::Probe;
@@ -38,6 +41,8 @@ pub struct Wanted {
     pub coverage: bool,
     /// The counters of clang's own coverage.
     pub llvm_profile: bool,
+    /// Where the work has gone.
+    pub profile: bool,
 }
 
 /// What the host needs in order to read the probes' memories. A part is there if it was wanted.
@@ -47,12 +52,17 @@ pub struct Maps {
     pub coverage: Option<CoverageMap>,
     /// Where clang's counters are, if the image has them.
     pub llvm_profile: Option<LlvmProfile>,
+    /// The name of each function, for the profile.
+    pub function_names: Option<Vec<String>>,
 }
 
 impl Maps {
     /// The name and the pages of each memory that the probes use.
     pub fn memories(&self) -> impl Iterator<Item = (&'static str, u32)> {
-        let sizes = [self.coverage.as_ref().map(|map| (COVERAGE_MEMORY, map.size()))];
+        let sizes = [
+            self.coverage.as_ref().map(|map| (COVERAGE_MEMORY, map.size())),
+            self.function_names.as_ref().map(|_| (profile::MEMORY, profile::SIZE)),
+        ];
         sizes.into_iter().flatten().map(|(name, size)| (name, size / PAGE_SIZE as u32 + 1))
     }
 }
@@ -62,6 +72,7 @@ pub struct Inspection<'a> {
     survey: &'a Survey<'a>,
     wanted: Wanted,
     coverage: Option<CoverageProbe<'a>>,
+    profile: Option<ProfileProbe<'a>>,
 }
 
 impl<'a> Inspection<'a> {
@@ -72,12 +83,14 @@ impl<'a> Inspection<'a> {
             survey,
             wanted,
             coverage: wanted.coverage.then(|| CoverageProbe::new(survey, sources.clone())),
+            profile: wanted.profile.then(|| ProfileProbe::new(survey)),
         }
     }
 
     /// The probes, for the rewrite.
     pub fn probes(&mut self) -> impl Iterator<Item = &mut dyn Probe> {
-        let probes: [Option<&mut dyn Probe>; 1] = [self.coverage.as_mut().map(|it| it as _)];
+        let probes: [Option<&mut dyn Probe>; 2] =
+            [self.coverage.as_mut().map(|it| it as _), self.profile.as_mut().map(|it| it as _)];
         probes.into_iter().flatten()
     }
 
@@ -87,6 +100,7 @@ impl<'a> Inspection<'a> {
         Maps {
             coverage: self.coverage.map(|probe| probe.map),
             llvm_profile: wanted.llvm_profile.then(|| LlvmProfile::find(survey)).flatten(),
+            function_names: wanted.profile.then(|| profile::function_names(survey)),
         }
     }
 }

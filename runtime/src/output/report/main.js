@@ -3,14 +3,18 @@
 import { byId } from "./dom.js";
 import { Model } from "./model.js";
 import { Incidents, showHeading, showOutput, showTables } from "./panels.js";
+import { showProfile } from "./profile.js";
 import { Timeline } from "./timeline.js";
 
 const model = new Model(JSON.parse(byId("data").textContent));
 showHeading(model);
 showTables(model.summary.tables);
+showProfile(model.summary.profile);
 
 /** @type {Incidents} */
-const incidents = new Incidents(model.incidents, (mark) => timeline.jumpTo(mark));
+const incidents = new Incidents(model.incidents, model.summary.profile, (mark) =>
+  timeline.jumpTo(mark),
+);
 /** @type {Timeline} */
 const timeline = new Timeline(
   model,

@@ -15,17 +15,19 @@ use super::event_log::Record;
 use super::json::{JsonLines, Strings};
 use super::text::nanos;
 use super::{Sink, backtrace, tables};
+use crate::summary::{FunctionTime, Profile};
 use crate::{Event, EventKind, Observer, Summary};
 
 const PAGE: &str = include_str!("page.html");
 const STYLE: &str = include_str!("style.css");
 /// The script's modules. Each comes after those that it imports.
-const SCRIPTS: [&str; 7] = [
+const SCRIPTS: [&str; 8] = [
     include_str!("model.js"),
     include_str!("words.js"),
     include_str!("dom.js"),
     include_str!("painter.js"),
     include_str!("timeline.js"),
+    include_str!("profile.js"),
     include_str!("panels.js"),
     include_str!("main.js"),
 ];
@@ -36,6 +38,8 @@ const MESSAGE_BYTES: usize = 32;
 const BEFORE: usize = 1500;
 /// How many are kept after a health event.
 const AFTER: usize = 500;
+/// How many functions of each process are listed, by their own time and again by their total.
+const FUNCTIONS: usize = 100;
 
 /// Writes the report.
 pub struct Report {
@@ -212,7 +216,41 @@ impl Observer for Report {
             "partitions": partitions.collect::<Vec<_>>(),
             "tables": tables::tables(summary),
             "health_left_out": self.health_left_out,
+            "profile": summary.profile.as_ref().map(profile),
         });
         self.lines.finish(&summary, "}</script>\n")
     }
+}
+
+/// The profile, as the page's script reads it.
+fn profile(profile: &Profile) -> serde_json::Value {
+    let processes = profile.processes.iter().map(|process| {
+        let mut totals = Vec::from_iter(process.functions.iter().map(|it| it.total));
+        totals.sort_by(|a, b| b.cmp(a));
+        let least_total = totals.get(FUNCTIONS).copied().unwrap_or_default();
+        let is_listed =
+            |(place, it): &(usize, &FunctionTime)| *place < FUNCTIONS || it.total > least_total;
+        let functions = process.functions.iter().enumerate().filter(is_listed).map(|(_, it)| {
+            json!({ "function": it.function, "own": nanos(it.own), "total": nanos(it.total) })
+        });
+        json!({
+            "partition": process.partition,
+            "process": process.process,
+            "time": nanos(process.functions.iter().map(|it| it.own).sum()),
+            "functions": functions.collect::<Vec<_>>(),
+        })
+    });
+    let misses = profile.misses.iter().map(|miss| {
+        let uses = miss.uses.iter().map(|(process, function, time)| {
+            json!({ "process": process, "function": function, "time": nanos(*time) })
+        });
+        json!({
+            "time": nanos(miss.time),
+            "partition": miss.partition,
+            "process": miss.process,
+            "uses": uses.collect::<Vec<_>>(),
+            "is_complete": miss.is_complete,
+        })
+    });
+    json!({ "processes": processes.collect::<Vec<_>>(), "misses": misses.collect::<Vec<_>>() })
 }

@@ -24,7 +24,12 @@
  * @typedef {{ what: string, time: number }} Share
  * @typedef {{ title: string, headings: string[], labels: number, rows: string[][] }} Table
  * @typedef {{ name: string, time: number, extent: string, tables: Table[], health_left_out: number,
- *   partitions: { name: string, processes: string[] }[] }} Summary
+ *   partitions: { name: string, processes: string[] }[], profile: Profile | null }} Summary
+ * @typedef {{ processes: ProcessProfile[], misses: MissProfile[] }} Profile
+ * @typedef {{ partition: string, process: string, time: number,
+ *   functions: { function: string, own: number, total: number }[] }} ProcessProfile
+ * @typedef {{ time: number, partition: string, process: string, is_complete: boolean,
+ *   uses: { process: string, function: string, time: number }[] }} MissProfile
  * @typedef {{ events: Entry[], summary: Summary }} Data
  */
 

@@ -2,8 +2,9 @@
 
 import { byId, make } from "./dom.js";
 import { countBefore } from "./model.js";
+import { functionsOfMiss } from "./profile.js";
 import { counted, describe, showCall, showInstant, showTime } from "./words.js";
-/** @import { Mark, Model, Share, Table, View } from "./model.js" */
+/** @import { Mark, Model, Profile, Share, Table, View } from "./model.js" */
 
 /** How many incidents are listed at a time. */
 const BATCH = 200;
@@ -49,9 +50,11 @@ export function showHeading({ summary, incidents, gaps, lost }) {
 export class Incidents {
   /**
    * @param {Mark[]} marks
+   * @param {Profile | null} profile
    * @param {(mark: Mark) => void} onChoose
    */
-  constructor(marks, onChoose) {
+  constructor(marks, profile, onChoose) {
+    this.profile = profile;
     this.marks = marks;
     this.onChoose = onChoose;
     this.list = byId("incident-list");
@@ -89,14 +92,17 @@ export class Incidents {
     this.list.querySelector(".detail")?.remove();
     this.list.querySelector(".chosen")?.classList.remove("chosen");
     this.items[index].classList.add("chosen");
-    this.items[index].append(detail(mark));
+    this.items[index].append(detail(mark, this.profile));
     this.items[index].scrollIntoView({ block: "nearest" });
     this.onChoose(mark);
   }
 }
 
-/** @param {Mark} mark */
-function detail(mark) {
+/**
+ * @param {Mark} mark
+ * @param {Profile | null} profile
+ */
+function detail(mark, profile) {
   const { entry } = mark;
   const element = make(
     "div",
@@ -106,7 +112,8 @@ function detail(mark) {
       .map((line) => make("p", "", line)),
   );
   if (entry.kind !== "health") return element;
-  if (entry.time_spent.length > 0) element.append(...shares(entry.time_spent));
+  if (entry.time_spent.length > 0)
+    element.append(...shares(entry.time_spent), ...functionsOfMiss(profile, entry));
   element.append(...entry.brief.map((line) => make("p", "call", line)));
   if (entry.brief.at(-1)?.startsWith("and ")) {
     const calls = entry.backtrace.map((call) => make("p", "call", `at ${showCall(call)}`));

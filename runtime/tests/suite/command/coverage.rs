@@ -177,7 +177,7 @@ fn preemption_falls_where_it_would_without_the_probes() {
             "[[partition]]\nname = 'b'\nimage = {counted:?}\nperiod = '20ms'\nduration = '1ms'\n"
         );
         let project = Project::guest(guest).with(&other);
-        project.assert_undisturbed_by("--frames 6", "--coverage c.info");
+        project.assert_undisturbed_by("--frames 6", "--coverage c.info --profile p.folded");
     }
 }
 

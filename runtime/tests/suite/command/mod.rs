@@ -7,6 +7,7 @@ mod event_log;
 mod files;
 #[cfg(target_os = "linux")]
 mod poor_hosts;
+mod profile;
 mod report;
 mod serve;
 mod trace;

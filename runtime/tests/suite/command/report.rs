@@ -55,6 +55,27 @@ fn the_page_opens_at_the_first_miss_and_explains_it() {
 }
 
 #[test]
+fn with_a_profile_the_page_shows_the_functions_of_each_process_and_of_a_miss() {
+    let project = Project::guest("c_profiled");
+    project.run("--frames 5 --report r.html --profile p.folded");
+    let seen = browse(
+        &project,
+        r##"const first = read(".functions:nth-child(2)");
+        click(".functions:nth-child(2) .more");
+        return { detail: read(".detail"), first, all: read(".functions:nth-child(2)") };"##,
+    );
+    assert_has(text(&seen["detail"]), "ms in calibrate of gyro");
+    let rows: Vec<_> =
+        text(&seen["first"]).lines().filter_map(|it| it.split('\t').next()).collect();
+    assert_eq!(rows[..2], ["a.nav", "spin"]);
+    assert!(!rows.contains(&"filter"));
+    assert_has(text(&seen["all"]), "filter");
+
+    project.run("--frames 5 --report r.html");
+    assert_eq!(browse(&project, r##"return document.querySelector("#profile").hidden;"##), true);
+}
+
+#[test]
 fn hostile_names_and_text_stay_text() {
     let project = Project::new(&[partition(HOSTILE_NAME, HOSTILE, &format!("{SAY} {TRAP}"))]);
     project.write("m.toml", &project.read("m.toml").replace("rig", "<img src=y>"));
