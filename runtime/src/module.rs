@@ -5,7 +5,7 @@ use std::time::Duration;
 
 use anyhow::{Result, bail, ensure};
 use wasm653_internal_kernel::config::{ChannelKind, PartitionIndex};
-use wasm653_internal_kernel::{Disturbance, Enumeration, ErrorCode, Instant, Name};
+use wasm653_internal_kernel::{Disturbance, Enumeration, ErrorCode, Instant, Name, Overview};
 
 use crate::cpu::{self, Inspector, Limit, Machine, Program, Timekeeper};
 use crate::udp::Sockets;
@@ -61,6 +61,11 @@ impl Module {
     /// The compiled image of each partition.
     pub(crate) fn programs(&self) -> Vec<Arc<Program>> {
         self.machine().partitions.iter().map(|partition| partition.program.clone()).collect()
+    }
+
+    /// What the kernel shows of a partition.
+    pub(crate) fn overview(&self, partition: PartitionIndex) -> Overview {
+        self.machine().kernel.overview(partition)
     }
 
     fn machine(&self) -> &Machine {

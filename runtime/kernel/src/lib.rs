@@ -14,7 +14,7 @@
 //! |---|---|
 //! | [`services`] | The APEX services: their checks, and what they ask of the rest |
 //! | `interrupts`, `health`, `flow`, `outside` | What the kernel does beside services |
-//! | `forecast`, `figures`, `invariants`, `fingerprint` | What can be asked about its state |
+//! | `forecast`, `figures`, `overview`, `invariants`, `fingerprint` | What can be asked about its state |
 //! | `kernel`, `cores`, `frame` | The module's state: its cores, and the windows on them |
 //! | `partition`, `channel` | The state of a partition with its processes, and of a channel |
 //! | [`storage`] | What outlives a restart: files and logbooks |
@@ -42,6 +42,7 @@ pub mod layout;
 mod messages;
 mod name;
 mod outside;
+mod overview;
 mod partition;
 pub mod services;
 mod slot;
@@ -54,6 +55,7 @@ pub use health::{Grace, Overdue};
 pub use journal::{Happening, Order, Record};
 pub use kernel::Kernel;
 pub use name::Name;
+pub use overview::{ObjectOverview, Overview, ProcessOverview};
 pub use partition::{Fault, Image, PartitionFigures, ProcessFigures, Stacks, Start};
 pub use slot::Slot;
 pub use types::*;

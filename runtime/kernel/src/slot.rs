@@ -11,7 +11,8 @@ impl Slot {
     pub const MAIN: Self = Self(0);
     /// The error handler.
     pub const HANDLER: Self = Self(1);
-    pub(crate) const FIRST_CREATED: Self = Self(2);
+    /// The first process that CREATE_PROCESS makes.
+    pub const FIRST_CREATED: Self = Self(2);
 
     /// The slot with this index.
     #[inline]

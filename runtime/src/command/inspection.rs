@@ -6,20 +6,26 @@
 use std::fs;
 use std::path::{Path, PathBuf};
 
-use anyhow::{Context, Result, bail, ensure};
+use anyhow::{Context, Result, anyhow, bail, ensure};
 use clap::Args;
 use wasm653_internal_image::inspect::{Maps, Wanted};
 use wasm653_internal_kernel::config::PartitionIndex;
 
 use super::print::say;
 use crate::cpu::Program;
-use crate::inspect::{Coverage, LlvmProfiles, Profiler};
+use crate::inspect::{Coverage, Debugger, Listener, LlvmProfiles, Profiler};
 use crate::output::{Files, Sink, Terminal, file_name};
 use crate::{Config, Module};
 
 #[derive(Args)]
 #[command(next_help_heading = "Inside a partition")]
 pub struct InspectionOptions {
+    /// Wait for LLDB to connect, and let it debug this partition
+    #[arg(long, value_name = "PARTITION")]
+    debug: Option<String>,
+    /// Wait on this port of 127.0.0.1, instead of one that is free
+    #[arg(long, value_name = "N", requires = "debug")]
+    debug_port: Option<u16>,
     /// Write how often each line, function and branch has run, in lcov's format
     #[arg(long, value_name = "FILE.info")]
     coverage: Option<PathBuf>,
@@ -34,6 +40,7 @@ pub struct InspectionOptions {
 /// What those options have opened, until the module is built.
 pub struct Inspection<'a> {
     config: &'a Config,
+    debug: Option<(PartitionIndex, Listener)>,
     coverage: Option<Sink>,
     profraw: Option<&'a Path>,
     profile: Option<Sink>,
@@ -44,7 +51,7 @@ impl InspectionOptions {
     pub fn open<'a>(
         &'a self,
         config: &'a Config,
-        _is_real: bool,
+        is_real: bool,
         files: &mut Files,
     ) -> Result<Inspection<'a>> {
         let mut create = |option, path: &Option<PathBuf>| {
@@ -55,17 +62,43 @@ impl InspectionOptions {
             coverage: create("--coverage", &self.coverage)?,
             profraw: self.profraw.as_deref(),
             profile: create("--profile", &self.profile)?,
+            debug: self
+                .debug
+                .as_ref()
+                .map(|name| self.listen(config, name, is_real))
+                .transpose()?,
         })
+    }
+
+    fn listen(
+        &self,
+        config: &Config,
+        name: &str,
+        is_real: bool,
+    ) -> Result<(PartitionIndex, Listener)> {
+        ensure!(
+            !is_real,
+            "--debug needs the virtual clock: the real one would not stand still at a breakpoint"
+        );
+        let (partition, port) = (config.find_partition(name)?, self.debug_port.unwrap_or(0));
+        let listener = Listener::bind(port).map_err(|error| {
+            anyhow!(
+                "cannot wait for a debugger on port {port}: {error}\n\
+                 give --debug-port another, or leave it out"
+            )
+        })?;
+        Ok((partition, listener))
     }
 }
 
 impl Inspection<'_> {
     /// What is wanted of each partition's image.
     pub fn wanted(&self) -> Vec<Wanted> {
-        let wanted = |_| Wanted {
+        let wanted = |index| Wanted {
             coverage: self.coverage.is_some(),
             llvm_profile: self.profraw.is_some(),
             profile: self.profile.is_some(),
+            debug: self.debug.as_ref().is_some_and(|it| it.0 == PartitionIndex(index)),
         };
         (0..self.config.programs.len()).map(wanted).collect()
     }
@@ -101,6 +134,24 @@ impl Inspection<'_> {
                 warn("--profile", name, "is a component, so its functions are not told apart");
             }
             module.add_inspector(Profiler::new(sink, terminal.clone()));
+        }
+        if let Some((partition, listener)) = self.debug {
+            let name = names[partition.0];
+            let Some(map) = programs[partition.0].maps.debug.clone() else {
+                bail!(
+                    "--debug needs a core module, and the image of partition {name} is a component"
+                );
+            };
+            if !map.functions.iter().any(|it| it.is_own) {
+                warn("--debug", name, NO_DWARF);
+            } else if map.lacks_variables {
+                warn("--debug", name, "has DWARF that cannot be read, so LLDB will show no source");
+            }
+            say(terminal, &invitation(name, &listener)?);
+            terminal.flush(None);
+            let names = names.iter().map(|it| it.to_string()).collect();
+            let debugger = Debugger::new(listener, partition, names, map, module, terminal.clone());
+            module.add_inspector(debugger);
         }
         Ok(())
     }
@@ -141,4 +192,14 @@ fn create_profraws(
         Ok((index, files.create("--profraw", &folder.join(file_name(name) + ".profraw"))?))
     };
     partitions.iter().map(create).collect()
+}
+
+/// Says where the debugger is awaited, and gives the command that connects.
+fn invitation(partition: &str, listener: &Listener) -> Result<String> {
+    let address = listener.address()?;
+    Ok(format!(
+        "Waiting for a debugger for partition {partition} on {address}. Connect with LLDB 22:\n  \
+         lldb-22 -o 'process connect --plugin wasm connect://{address}' \
+         -o 'command alias monitor process plugin packet monitor'"
+    ))
 }

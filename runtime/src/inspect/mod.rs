@@ -5,9 +5,11 @@
 
 mod call_tree;
 mod coverage;
+mod debugger;
 mod llvm_profile;
 mod profile;
 
 pub use self::coverage::Coverage;
+pub use self::debugger::{Debugger, Listener};
 pub use self::llvm_profile::LlvmProfiles;
 pub use self::profile::Profiler;

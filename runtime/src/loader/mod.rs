@@ -73,7 +73,7 @@ impl Loader<'_> {
         let protection =
             conventions.layout.as_ref().map(|it| self.protection(it)).unwrap_or_default();
         let mut guards = Guards::new(&conventions, protection.clone());
-        let mut inspection = Inspection::new(&survey, self.wanted);
+        let mut inspection = Inspection::new(&survey, &conventions, self.wanted);
         // A debugger must be able to stop before a guard does.
         let mut probes: Vec<&mut dyn Probe> = inspection.probes().collect();
         probes.push(&mut guards);

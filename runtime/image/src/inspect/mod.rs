@@ -11,14 +11,18 @@
 //! | `coverage.rs`, `tally.rs` | The counters, and the counts of lines that follow from them |
 //! | `llvm_profile.rs` | The counters that clang has put into the image itself |
 //! | `profile.rs` | The work of each chain of calls |
+//! | `debug.rs`, `variables.rs`, `presentation.rs` | What a debugger needs, and the image that it is shown |
 
 mod coverage;
 mod cursor;
+pub mod debug;
 mod llvm_profile;
+mod presentation;
 pub mod profile;
 mod sources;
 mod tally;
 mod toolchain;
+mod variables;
 
 use std::cell::LazyCell;
 use std::sync::Arc;
@@ -27,10 +31,12 @@ use wasm653_internal_kernel::PAGE_SIZE;
 
 use self::coverage::CoverageProbe;
 pub use self::coverage::{COVERAGE_MEMORY, CoverageMap};
+use self::debug::{DebugMap, DebugProbe};
 pub use self::llvm_profile::LlvmProfile;
 use self::profile::ProfileProbe;
 use self::sources::Sources;
 pub use self::tally::{FileTally, Tally};
+use crate::conventions::Conventions;
 use crate::probe::Probe;
 use crate::survey::Survey;
 
@@ -43,6 +49,8 @@ pub struct Wanted {
     pub llvm_profile: bool,
     /// Where the work has gone.
     pub profile: bool,
+    /// Each process, as a debugger shows it.
+    pub debug: bool,
 }
 
 /// What the host needs in order to read the probes' memories. A part is there if it was wanted.
@@ -54,6 +62,8 @@ pub struct Maps {
     pub llvm_profile: Option<LlvmProfile>,
     /// The name of each function, for the profile.
     pub function_names: Option<Vec<String>>,
+    /// The stations and the records.
+    pub debug: Option<Arc<DebugMap>>,
 }
 
 impl Maps {
@@ -62,6 +72,7 @@ impl Maps {
         let sizes = [
             self.coverage.as_ref().map(|map| (COVERAGE_MEMORY, map.size())),
             self.function_names.as_ref().map(|_| (profile::MEMORY, profile::SIZE)),
+            self.debug.as_ref().map(|map| (debug::MEMORY, map.size())),
         ];
         sizes.into_iter().flatten().map(|(name, size)| (name, size / PAGE_SIZE as u32 + 1))
     }
@@ -73,24 +84,29 @@ pub struct Inspection<'a> {
     wanted: Wanted,
     coverage: Option<CoverageProbe<'a>>,
     profile: Option<ProfileProbe<'a>>,
+    debug: Option<DebugProbe<'a>>,
 }
 
 impl<'a> Inspection<'a> {
     /// Reads the image's DWARF, if any of the probes needs it.
-    pub fn new(survey: &'a Survey<'a>, wanted: Wanted) -> Self {
+    pub fn new(survey: &'a Survey<'a>, conventions: &Conventions, wanted: Wanted) -> Self {
         let sources = LazyCell::new(|| Arc::new(Sources::read(survey)));
         Self {
             survey,
             wanted,
             coverage: wanted.coverage.then(|| CoverageProbe::new(survey, sources.clone())),
             profile: wanted.profile.then(|| ProfileProbe::new(survey)),
+            debug: wanted.debug.then(|| DebugProbe::new(survey, conventions, sources.clone())),
         }
     }
 
     /// The probes, for the rewrite.
     pub fn probes(&mut self) -> impl Iterator<Item = &mut dyn Probe> {
-        let probes: [Option<&mut dyn Probe>; 2] =
-            [self.coverage.as_mut().map(|it| it as _), self.profile.as_mut().map(|it| it as _)];
+        let probes: [Option<&mut dyn Probe>; 3] = [
+            self.debug.as_mut().map(|it| it as _),
+            self.coverage.as_mut().map(|it| it as _),
+            self.profile.as_mut().map(|it| it as _),
+        ];
         probes.into_iter().flatten()
     }
 
@@ -101,6 +117,7 @@ impl<'a> Inspection<'a> {
             coverage: self.coverage.map(|probe| probe.map),
             llvm_profile: wanted.llvm_profile.then(|| LlvmProfile::find(survey)).flatten(),
             function_names: wanted.profile.then(|| profile::function_names(survey)),
+            debug: self.debug.map(|probe| Arc::new(probe.map)),
         }
     }
 }

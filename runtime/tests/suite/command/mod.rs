@@ -2,6 +2,7 @@
 
 mod console;
 mod coverage;
+mod debugger;
 mod ending;
 mod event_log;
 mod files;
