@@ -13,6 +13,9 @@ use crate::Summary;
 pub struct Event {
     /// The module time. It never decreases along the stream.
     pub time: Duration,
+    /// In a module with several cores, the core of a window, or the one that the event's process is
+    /// bound to while its partition has a window.
+    pub core: Option<usize>,
     /// The partition that it concerns, unless it concerns the module.
     pub partition: Option<String>,
     /// The process that it concerns. The initialisation process is `(main)`, and the error
@@ -96,7 +99,7 @@ pub enum EventKind {
         /// How many of them were *timeline* events.
         timeline: u64,
     },
-    /// *Timeline.* A partition's window began.
+    /// *Timeline.* A partition's window began. There is one such event for each of its cores.
     #[non_exhaustive]
     Window {
         /// How long it lasts. The run may end sooner.

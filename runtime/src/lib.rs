@@ -41,4 +41,6 @@ pub use host::CommandAllocator;
 pub use module::Module;
 pub use scenario::{Recorder, Scenario, Verdict};
 pub use stop::{Stop, Stopper};
-pub use summary::{ChannelSummary, Lateness, PartitionSummary, ProcessSummary, Summary};
+pub use summary::{
+    ChannelSummary, CoreSummary, Lateness, PartitionSummary, ProcessSummary, Summary,
+};

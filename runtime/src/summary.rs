@@ -16,6 +16,8 @@ pub struct Summary {
     pub frames: u64,
     /// Whether the health monitor has shut the module down.
     pub shut_down: bool,
+    /// By number, from 0.
+    pub cores: Vec<CoreSummary>,
     /// In the order of the configuration.
     pub partitions: Vec<PartitionSummary>,
     /// In the order of the configuration.
@@ -26,6 +28,16 @@ pub struct Summary {
     pub(crate) profile: Option<Profile>,
 }
 
+/// The figures of one of the module's cores.
+#[derive(Debug, Clone, PartialEq)]
+#[non_exhaustive]
+pub struct CoreSummary {
+    /// How long it has been in a window of any partition.
+    pub window_time: Duration,
+    /// How much of that a process was running.
+    pub busy_time: Duration,
+}
+
 /// The figures of a partition.
 #[derive(Debug, Clone, PartialEq)]
 #[non_exhaustive]
@@ -34,9 +46,11 @@ pub struct PartitionSummary {
     pub name: String,
     /// Its operating mode, such as `"NORMAL"`.
     pub mode: &'static str,
+    /// How many cores it has in each of its windows.
+    pub cores: usize,
     /// How long its windows have lasted.
     pub window_time: Duration,
-    /// How much of that a process was running.
+    /// How much of that a process was running, added up over its cores.
     pub busy_time: Duration,
     /// How often it has restarted.
     pub restarts: u64,

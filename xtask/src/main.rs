@@ -14,6 +14,7 @@ mod report;
 mod rings;
 mod shell;
 mod test;
+mod verify;
 
 use std::process::ExitCode;
 
@@ -30,6 +31,7 @@ Usage: cargo xtask COMMAND
   fuzz TARGET SECONDS   Fuzz one of the targets in runtime/fuzz
   wheel                 Build the Python wheel, and try it as a new user would
   hosts [HOST]...       Build for `windows`, `arm` or `macos`, and compare emulated runs
+  verify                Check the kernel exhaustively, and see that planted faults are caught
   rings                 Look for Rust files or modules that import each other
   bindings              Generate the bindings from the WIT, and refresh the files that are copies";
 
@@ -56,6 +58,7 @@ fn dispatch(arguments: &[&str]) -> Result<()> {
         ["bindings"] => bindings::write().and_then(|()| copies::write()),
         ["wheel"] => client::wheel(),
         ["hosts", names @ ..] => hosts::check(names),
+        ["verify"] => verify::run_all(),
         ["rings"] => rings::check(),
         [] | ["help" | "--help" | "-h"] => {
             println!("{USAGE}");

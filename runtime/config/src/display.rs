@@ -3,7 +3,7 @@
 use std::fmt::{self, Display, Formatter};
 
 use wasm653_internal_kernel::config::{Channel, ChannelKind, PartitionIndex, Schedule, WhenFull};
-use wasm653_internal_kernel::{Action, Duration, Enumeration, FileMode, PAGE_SIZE};
+use wasm653_internal_kernel::{Action, CoreIndex, Duration, Enumeration, FileMode, PAGE_SIZE};
 
 use crate::input::is_unprintable;
 use crate::input::units::{Frequency, Size};
@@ -12,9 +12,11 @@ use crate::{Description, UdpEnds, names};
 /// The schedules with their idle gaps, the memory map and the channels, laid out for people.
 impl Display for Description {
     fn fmt(&self, f: &mut Formatter<'_>) -> fmt::Result {
+        let cores = self.kernel.cores;
+        let cores = if cores > 1 { format!(", {cores} cores") } else { String::new() };
         writeln!(
             f,
-            "module {}: tick {}, cpu {}",
+            "module {}: tick {}, cpu {}{cores}",
             self.name,
             self.kernel.tick,
             Frequency(self.cpu_hz)
@@ -23,8 +25,13 @@ impl Display for Description {
             let Schedule { name, id, major_frame, .. } = schedule;
             let initial = if index == 0 { ", initial" } else { "" };
             writeln!(f, "\nschedule {name} (id {}{initial}): major frame {major_frame}", id.0)?;
-            self.show_windows(f, schedule)?;
-            writeln!(f)?;
+            for core in (0..self.kernel.cores).map(CoreIndex) {
+                if self.kernel.cores > 1 {
+                    writeln!(f, "  core {}", core.0)?;
+                }
+                self.show_windows(f, schedule, core)?;
+                writeln!(f)?;
+            }
             self.show_allotments(f, schedule)?;
         }
         writeln!(f, "\nmemory")?;
@@ -43,15 +50,25 @@ impl Display for Description {
 }
 
 impl Description {
-    fn show_windows(&self, f: &mut Formatter<'_>, schedule: &Schedule) -> fmt::Result {
+    fn show_windows(
+        &self,
+        f: &mut Formatter<'_>,
+        schedule: &Schedule,
+        core: CoreIndex,
+    ) -> fmt::Result {
         let idle = |from: Duration, to: Duration| {
             (from < to).then(|| row([&from, &(to - from), &"(idle)", &""]))
         };
         let mut rows = Vec::new();
         let mut end = Duration::ZERO;
         for window in &schedule.windows {
+            let Some(logical) = window.cores.iter().position(|it| it == core) else { continue };
             rows.extend(idle(end, window.offset));
-            let name = &self.kernel.partitions[window.partition.0].name;
+            let partition = &self.kernel.partitions[window.partition.0];
+            let name = match partition.cores {
+                1 => &partition.name,
+                _ => &format!("{} (its core {logical})", partition.name),
+            };
             let start = if window.periodic_start { "periodic start" } else { "" };
             rows.push(row([&window.offset, &window.duration, name, &start]));
             end = window.end();

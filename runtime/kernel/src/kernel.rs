@@ -178,6 +178,12 @@ impl Kernel {
         self.partitions[partition.0].processes.get(slot.index()).map(|it| it.name())
     }
 
+    /// The module's core that the process of this name is bound to, while its partition has a window.
+    pub fn core_of(&self, partition: PartitionIndex, process: Name) -> Option<CoreIndex> {
+        let partition = &self.partitions[partition.0];
+        partition.physical_core_of(partition.slots().find(|&it| partition[it].name() == process)?)
+    }
+
     /// How many pages a partition's shared memory has, process stacks included.
     pub fn memory_pages(&self, partition: PartitionIndex) -> u32 {
         self.partitions[partition.0].memory.shared.pages()

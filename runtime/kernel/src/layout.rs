@@ -1,7 +1,7 @@
 //! The rules that place windows in a major frame, and that judge a placement.
 
-use crate::Duration;
 use crate::config::{CoreList, PartitionIndex, Window};
+use crate::{CoreIndex, Duration};
 
 /// What a partition asks of a schedule.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -12,6 +12,8 @@ pub struct Demand {
     pub period: Duration,
     /// The processor time that it needs in each period: at most the period.
     pub duration: Duration,
+    /// How many cores it needs at once: at least 1, and at most those of the module.
+    pub cores: usize,
 }
 
 /// A major frame with windows in it. None of them is marked as a periodic start yet.
@@ -37,13 +39,15 @@ pub enum Unfit {
         /// The least common multiple of the periods.
         major_frame: Duration,
     },
-    /// The demands add up to more than the processor.
+    /// The demands add up to more than the cores have.
     Overloaded {
         /// The least common multiple of the periods.
         major_frame: Duration,
-        /// The time that they need in that frame.
+        /// The time that they need in that frame, added up over their cores.
         needed: Duration,
     },
+    /// Several cores have time enough, but none of the rules finds a place for every window.
+    NoPlacement,
 }
 
 impl Window {
@@ -82,19 +86,14 @@ pub fn derive(order: &[Demand]) -> Result<Layout, NotHarmonic> {
     }
     let mut last_offsets = std::collections::HashMap::new();
     let mut windows: Vec<Window> = Vec::new();
-    for &Demand { partition, period, duration } in order {
+    for &Demand { partition, period, duration, cores } in order {
         let offset = match last_offsets.get(&partition) {
             Some(&last) => last + period,
             None => windows.last().map_or(Duration::ZERO, Window::end),
         };
         last_offsets.insert(partition, offset);
-        windows.push(Window {
-            partition,
-            offset,
-            duration,
-            periodic_start: false,
-            cores: CoreList::first(1),
-        });
+        let cores = CoreList::first(cores);
+        windows.push(Window { partition, offset, duration, periodic_start: false, cores });
     }
     let major_frame = order.iter().map(|it| it.period).max().unwrap_or_default();
     Ok(Layout { major_frame, windows })
@@ -105,9 +104,12 @@ pub fn derive(order: &[Demand]) -> Result<Layout, NotHarmonic> {
 ///
 /// The shortest period goes first, and then the earlier demand; a window is split where a more
 /// urgent one falls due. That keeps windows regular, but can fail if periods are not harmonic. The
-/// period that ends soonest then goes first, which fits any load of up to 100%.
+/// period that ends soonest then goes first, which on one core fits any load of up to 100%.
+///
+/// Both rules keep each partition on the same cores. If they fail, partitions may move between cores.
 pub fn lay_out(
     demands: &[Demand],
+    cores: usize,
     longest_frame: Duration,
     most_windows: usize,
 ) -> Result<Layout, Unfit> {
@@ -120,54 +122,105 @@ pub fn lay_out(
     if demands.iter().map(periods).fold(0, u64::saturating_add) > most_windows as u64 {
         return Err(Unfit::TooManyWindows { major_frame });
     }
-    let needed = demands.iter().fold(Duration::ZERO, |sum, demand| {
-        sum + Duration::from_nanos(periods(demand) * demand.duration.as_nanos())
-    });
-    let windows = dispatch(demands, major_frame, |job| job.demand.period)
-        .or_else(|| dispatch(demands, major_frame, |job| job.due))
-        .ok_or(Unfit::Overloaded { major_frame, needed })?;
+    let needed = |demand: &Demand| periods(demand) * demand.duration.as_nanos();
+    let total = demands.iter().map(|it| needed(it) * it.cores as u64).fold(0, u64::saturating_add);
+    if total > major_frame.as_nanos() * cores as u64 {
+        return Err(Unfit::Overloaded { major_frame, needed: Duration::from_nanos(total) });
+    }
+    let homes = homes(demands, cores, needed);
+    let windows = [Rule::ShortestPeriod, Rule::EarliestEnd, Rule::Moving]
+        .into_iter()
+        .find_map(|rule| play_frame(demands, &homes, cores, major_frame, rule))
+        .ok_or(Unfit::NoPlacement)?;
     if windows.len() > most_windows {
         return Err(Unfit::TooManyWindows { major_frame });
     }
     Ok(Layout { major_frame, windows })
 }
 
+/// Gives each demand the cores that are least loaded so far, the widest and heaviest demand first.
+fn homes(demands: &[Demand], cores: usize, load: impl Fn(&Demand) -> u64) -> Vec<CoreList> {
+    let mut order: Vec<usize> = (0..demands.len()).collect();
+    order.sort_by_key(|&it| std::cmp::Reverse((demands[it].cores, load(&demands[it]))));
+    let (mut homes, mut loads) = (vec![CoreList::first(0); demands.len()], vec![0; cores]);
+    for index in order {
+        let mut lightest: Vec<usize> = (0..cores).collect();
+        lightest.sort_by_key(|&core| loads[core]);
+        lightest.truncate(demands[index].cores);
+        lightest.sort_unstable();
+        lightest.iter().for_each(|&core| loads[core] += load(&demands[index]));
+        homes[index] = lightest.into_iter().map(CoreIndex).collect();
+    }
+    homes
+}
+
+/// Who is served first, and where.
+#[derive(Clone, Copy, PartialEq)]
+enum Rule {
+    ShortestPeriod,
+    EarliestEnd,
+    /// As the last, but on whichever cores are free. One that has no time to spare outranks all.
+    Moving,
+}
+
 /// A demand in its present period.
 struct Job {
     demand: Demand,
+    /// Its own cores, or if it may move, those that it had last.
+    cores: CoreList,
     due: Duration,
     left: Duration,
+    /// Its last window in this period.
+    window: Option<usize>,
+    served_until: Duration,
 }
 
-/// Plays one frame, always serving the job of least `rank`. Gives `None` if one is served late.
-fn dispatch(
+/// Plays one frame by a rule. Gives `None` if a job is served late.
+fn play_frame(
     demands: &[Demand],
+    homes: &[CoreList],
+    cores: usize,
     major_frame: Duration,
-    rank: impl Fn(&Job) -> Duration,
+    rule: Rule,
 ) -> Option<Vec<Window>> {
-    let job = |&demand: &Demand| Job { demand, due: demand.period, left: demand.duration };
-    let mut jobs: Vec<Job> = demands.iter().map(job).collect();
+    let job = |(&demand, &cores): (&Demand, _)| Job {
+        demand,
+        cores,
+        due: demand.period,
+        left: demand.duration,
+        window: None,
+        served_until: Duration::ZERO,
+    };
+    let mut jobs: Vec<Job> = demands.iter().zip(homes).map(job).collect();
     let mut windows: Vec<Window> = Vec::new();
     let mut now = Duration::ZERO;
     while now < major_frame {
-        let mut until = jobs.iter().map(|job| job.due).min().unwrap_or(major_frame);
-        let unserved = jobs.iter_mut().filter(|job| job.left > Duration::ZERO);
-        if let Some(job) = unserved.min_by_key(|job| rank(job)) {
-            until = until.min(now + job.left);
-            let (partition, duration) = (job.demand.partition, until - now);
-            match windows.last_mut() {
-                Some(last) if last.partition == partition && job.left < job.demand.duration => {
-                    last.duration += duration;
+        let served = choose(&mut jobs, cores, now, rule);
+        let next_change = |(index, job): (usize, &Job)| match job.due - job.left {
+            _ if served.contains(&index) => job.due.min(now + job.left),
+            last_start if rule == Rule::Moving && last_start > now => last_start,
+            _ => job.due,
+        };
+        let until = jobs.iter().enumerate().map(next_change).min().unwrap_or(major_frame);
+        for index in served {
+            let (job, duration) = (&mut jobs[index], until - now);
+            match job.window.map(|it| &mut windows[it]) {
+                Some(last) if last.end() == now && last.cores == job.cores => {
+                    last.duration += duration
                 }
-                _ => windows.push(Window {
-                    partition,
-                    offset: now,
-                    duration,
-                    periodic_start: false,
-                    cores: CoreList::first(1),
-                }),
+                _ => {
+                    let (partition, cores) = (job.demand.partition, job.cores);
+                    job.window = Some(windows.len());
+                    windows.push(Window {
+                        partition,
+                        offset: now,
+                        duration,
+                        periodic_start: false,
+                        cores,
+                    });
+                }
             }
-            job.left -= duration;
+            (job.left, job.served_until) = (job.left - duration, until);
         }
         now = until;
         for job in jobs.iter_mut().filter(|job| job.due == now) {
@@ -175,10 +228,52 @@ fn dispatch(
                 return None;
             }
             job.due += job.demand.period;
-            job.left = job.demand.duration;
+            (job.left, job.window) = (job.demand.duration, None);
         }
     }
     Some(windows)
+}
+
+/// The jobs that have the cores from `now` on.
+fn choose(jobs: &mut [Job], cores: usize, now: Duration, rule: Rule) -> Vec<usize> {
+    let rank = |job: &Job| match rule {
+        Rule::ShortestPeriod => job.demand.period,
+        Rule::Moving if now + job.left >= job.due => Duration::ZERO,
+        Rule::EarliestEnd | Rule::Moving => job.due,
+    };
+    let mut free: Vec<CoreIndex> = (0..cores).map(CoreIndex).collect();
+    let are_free = |cores: CoreList, free: &[CoreIndex]| cores.iter().all(|it| free.contains(&it));
+    let take = |cores: CoreList, free: &mut Vec<CoreIndex>| {
+        free.retain(|&core| cores.iter().all(|own| own != core))
+    };
+    let (mut served, mut room) = (Vec::new(), cores);
+    while room > 0 {
+        let fits = |&(index, job): &(usize, &Job)| {
+            job.left > Duration::ZERO
+                && job.demand.cores <= room
+                && !served.contains(&index)
+                && are_free(job.cores, &free)
+        };
+        let next = jobs.iter().enumerate().filter(fits).min_by_key(|(_, job)| rank(job));
+        let Some((index, job)) = next else { break };
+        if rule != Rule::Moving {
+            take(job.cores, &mut free);
+        }
+        room -= job.demand.cores;
+        served.push(index);
+    }
+    if rule == Rule::Moving {
+        // One that is being served stays where it is, so that its window is not split.
+        served.sort_by_key(|&index| jobs[index].served_until != now);
+        for &index in &served {
+            let job = &mut jobs[index];
+            if !are_free(job.cores, &free) {
+                job.cores = free[..job.demand.cores].iter().copied().collect();
+            }
+            take(job.cores, &mut free);
+        }
+    }
+    served
 }
 
 /// The first of the periods in which a partition gets least time: its offset, and that time.
@@ -218,7 +313,12 @@ mod tests {
     }
 
     fn demand(partition: usize, period: u64, duration: u64) -> Demand {
-        Demand { partition: PartitionIndex(partition), period: ms(period), duration: ms(duration) }
+        Demand {
+            partition: PartitionIndex(partition),
+            period: ms(period),
+            duration: ms(duration),
+            cores: 1,
+        }
     }
 
     fn layout(major_frame: u64, windows: &[(usize, u64, u64)]) -> Layout {
@@ -233,7 +333,7 @@ mod tests {
     }
 
     fn fit(demands: &[Demand]) -> Result<Layout, Unfit> {
-        lay_out(demands, ms(1_000_000), 1000)
+        lay_out(demands, 1, ms(1_000_000), 1000)
     }
 
     #[test]
@@ -292,6 +392,44 @@ mod tests {
                 assert_eq!(leanest_period(&own, demand.period, major_frame).1, demand.duration);
             }
         }
+    }
+
+    #[test]
+    fn a_layout_over_several_cores_has_no_clash_and_meets_every_demand() {
+        let (mut random, mut placed) = (fastrand::Rng::with_seed(653), 0);
+        for _ in 0..1000 {
+            let cores = random.usize(2..5);
+            let demands: Vec<Demand> = (0..random.usize(1..7))
+                .map(|partition| {
+                    let period = random.choice([4, 6, 10, 20]).unwrap();
+                    let demand = demand(partition, period, random.u64(1..=period * 3 / 4));
+                    Demand { cores: random.choice([1, 1, 1, 2]).unwrap(), ..demand }
+                })
+                .collect();
+            let Ok(layout) = lay_out(&demands, cores, ms(1000), 1000) else { continue };
+            placed += 1;
+            for (index, window) in layout.windows.iter().enumerate() {
+                let meanwhile =
+                    layout.windows[index..].iter().take_while(|it| it.offset < window.end());
+                let mut used = Vec::from_iter(meanwhile.skip(1).flat_map(|it| it.cores.iter()));
+                used.retain(|&core| window.cores.iter().any(|own| own == core));
+                assert!(
+                    used.is_empty() && window.cores.iter().all(|it| it.0 < cores),
+                    "{layout:?}"
+                );
+                assert_eq!(window.cores.iter().len(), demands[window.partition.0].cores);
+            }
+            for demand in &demands {
+                let mut own = layout.windows.clone();
+                own.retain(|it| it.partition == demand.partition);
+                assert!(own.windows(2).all(|pair| pair[0].end() <= pair[1].offset));
+                assert_eq!(
+                    leanest_period(&own, demand.period, layout.major_frame).1,
+                    demand.duration
+                );
+            }
+        }
+        assert!(placed > 700, "only {placed} were placed");
     }
 
     #[test]

@@ -358,7 +358,7 @@ impl Request<'_> {
             let end = start + u64::from(length);
             self.machine.charge_for_bytes(8);
             while done < end {
-                if done - before >= PIECE && !self.machine.has_time() {
+                if done - before >= PIECE && self.machine.is_slice_over() {
                     self.machine.task().unfinished = Unfinished::Bytes(done);
                     return Err(Stop::Again);
                 }
@@ -419,7 +419,7 @@ impl Request<'_> {
         };
         let (mut done, mut work) = (before.unwrap_or(0), 0);
         while done < room {
-            if work >= PIECE && !self.machine.has_time() {
+            if work >= PIECE && self.machine.is_slice_over() {
                 self.machine.task().unfinished = Unfinished::Bytes(done);
                 return Err(Stop::Again);
             }

@@ -115,7 +115,7 @@ fn write(
         let taken = lines.map(<[u8]>::len).sum();
         machine.print(stream, &bytes[..taken]);
         written += taken;
-        if taken < length || !machine.has_time() {
+        if taken < length || machine.is_slice_over() {
             break;
         }
     }

@@ -70,6 +70,21 @@ pub const WORKLOADS: &[Workload] = &[
         prepare: || Ok(time_frames(warm(&COMPUTE, Clock::Virtual, 3)?, 1)),
     },
     Workload { name: "compute_real", operations: COMPUTATIONS, prepare: compute_on_the_real_clock },
+    Workload {
+        name: "compute_2_cores",
+        operations: 2 * COMPUTATIONS,
+        prepare: || side_by_side(Program::Compute, 2),
+    },
+    Workload {
+        name: "compute_16_cores",
+        operations: 16 * COMPUTATIONS,
+        prepare: || side_by_side(Program::Compute, 16),
+    },
+    Workload {
+        name: "get_time_2_cores",
+        operations: 2 * BATCH,
+        prepare: || side_by_side(Program::Times, 2),
+    },
 ];
 
 /// Builds a module and runs it until every process is at work.
@@ -141,6 +156,14 @@ const COMPUTE: Layout = Layout {
     window: Duration::from_millis(40),
     cpu: "10GHz",
 };
+
+/// A partition on each core, and all of them do one batch at the same time in each frame.
+fn side_by_side(program: Program, cores: u32) -> Result<Runner> {
+    let config = Layout { program, partitions: cores, ..COMPUTE }.config_on(cores)?;
+    let mut module = Module::builder(&config).build()?;
+    module.run_frames(2)?;
+    Ok(time_frames(module, 1))
+}
 
 fn compute_on_the_real_clock() -> Result<Runner> {
     Ok(Box::new(move |batches| {

@@ -40,8 +40,14 @@ pub(super) struct Layout {
 
 impl Layout {
     pub fn config(&self) -> Result<Config> {
-        let (window, frame) = (self.window.as_nanos(), (self.window * self.partitions).as_nanos());
-        let mut toml = format!("[module]\nname = 'bench'\ncpu = '{}'\n", self.cpu);
+        self.config_on(1)
+    }
+
+    /// The partitions are shared out evenly among the cores.
+    pub fn config_on(&self, cores: u32) -> Result<Config> {
+        let frame = (self.window * self.partitions / cores).as_nanos();
+        let (window, cpu) = (self.window.as_nanos(), self.cpu);
+        let mut toml = format!("[module]\nname = 'bench'\ncpu = '{cpu}'\ncores = {cores}\n");
         for index in 0..self.partitions {
             let next = (index + 1) % self.partitions;
             write!(

@@ -1,7 +1,8 @@
 //! The state of one core: the process on it, how long that may stay, and the core's clock.
 //!
 //! Nothing else in the processor belongs to a core. The time that a process may have before it
-//! must return to the loop is its *slice*.
+//! must return to the loop is its *slice*. All of this but the clock matters only during a slice, so
+//! on the virtual clock one value serves each of the module's cores in turn.
 
 use wasm653_internal_image::control::LibraryLock;
 use wasm653_internal_image::gate::Status;
@@ -26,7 +27,7 @@ pub(crate) struct Core {
     pub(super) activity: Activity,
     pub(super) loan: Option<Loan>,
     /// When the slice ends at the latest, whatever the kernel's alarms are: at the end of the run,
-    /// or of a loan.
+    /// of a quantum or of a loan.
     latest: Instant,
     /// When the slice ends.
     alarm: Instant,
@@ -54,7 +55,7 @@ impl Core {
     /// Plans a slice that lasts until the kernel's next alarm, and at the most until `latest`.
     #[inline]
     pub(super) fn plan_slice(&mut self, kernel: &Kernel, latest: Instant) {
-        (self.latest, self.alarm) = (latest, latest.min(kernel.next_alarm()));
+        (self.latest, self.alarm) = (latest, latest.min(kernel.core_alarm()));
     }
 
     /// Gives the slice to the holder of a lock, for at most so long.
@@ -83,7 +84,7 @@ impl Core {
     #[inline]
     pub(super) fn now(&mut self, kernel: &mut Kernel) -> Instant {
         self.clock.update_time(kernel, self.alarm);
-        kernel.now()
+        self.clock.core_time(kernel)
     }
 
     /// Charges the process for work that the host does on its behalf.
@@ -98,7 +99,7 @@ impl Core {
         if kernel.running() != Some(self.process) {
             self.activity.give_way();
         }
-        let alarm = kernel.next_alarm().min(self.latest);
+        let alarm = kernel.core_alarm().min(self.latest);
         if std::mem::replace(&mut self.alarm, alarm) != alarm && !self.activity.is_yielding() {
             self.clock.move_alarm(kernel, self.process.partition, alarm);
         }

@@ -7,7 +7,7 @@ use wasm653_internal_kernel::{Enumeration, Slot};
 use super::clock::Timekeeper;
 use super::machine::Machine;
 use crate::host::Needs;
-use crate::{ChannelSummary, EventKind, PartitionSummary, ProcessSummary, Summary};
+use crate::{ChannelSummary, CoreSummary, EventKind, PartitionSummary, ProcessSummary, Summary};
 
 impl Machine {
     fn for_each_task(&mut self, action: impl Fn(&mut Self, PartitionIndex, Slot)) {
@@ -61,6 +61,7 @@ impl Machine {
             |(config, figures)| PartitionSummary {
                 name: config.name.clone(),
                 mode: figures.mode.name(),
+                cores: config.cores,
                 window_time: figures.window_time.into(),
                 busy_time: figures.busy_time.into(),
                 restarts: figures.restarts,
@@ -89,11 +90,16 @@ impl Machine {
                     stale_reads: figures.stale_reads,
                 }
             });
+        let cores = self.kernel.core_figures().map(|it| CoreSummary {
+            window_time: it.window_time.into(),
+            busy_time: it.busy_time.into(),
+        });
         Summary {
             name: self.publisher.name.clone(),
             time: self.kernel.now().into(),
             frames: self.frames(),
             shut_down: self.kernel.is_shut_down(),
+            cores: cores.collect(),
             partitions: partitions.collect(),
             channels: channels.collect(),
             lateness: self.core.clock.lateness(),

@@ -3,13 +3,14 @@
 //! Rewritten code takes and frees an uncontended lock by itself, in the control memory. Preemption
 //! is never held off for one. A process that needs a lock which a preempted one holds *lends* it
 //! the core until it lets go. The kernel knows nothing of this: to it, the waiter is running.
+//! The same works for a holder on another core, since the host runs one process at a time.
 //!
 //! A loan has a limit, so that a holder which never lets go cannot hang its waiters. The limit is
 //! multiplied by the partition's `slowness`, because a slow processor needs longer for the same
 //! work.
 
 use wasm653_internal_image::control::{self, LibraryLock};
-use wasm653_internal_kernel::{Duration, Slot};
+use wasm653_internal_kernel::{Duration, Running, Slot};
 
 use super::partition::Partition;
 
@@ -82,6 +83,28 @@ impl Partition {
         let (_, lock) = found?;
         self.space.as_mut()?.control.set(lock.wanted(), 1);
         found
+    }
+
+    /// Whether this start of a process holds the lock.
+    pub(super) fn holds(&self, process: Running, lock: LibraryLock) -> bool {
+        self.holder(lock) == Some(process.slot)
+            && self.tasks[process.slot.index()].activation == process.activation
+    }
+
+    /// How long a waiter is to spin for a holder on another core, unless it can lend that the core.
+    /// The time counts towards the same limit as a loan.
+    pub(super) fn spin_for(
+        &mut self,
+        holder: Slot,
+        lock: LibraryLock,
+        slowness: u64,
+    ) -> Option<Duration> {
+        let time = Duration::from_micros(slowness).min(self.loan_left(holder, lock, slowness));
+        let task = &mut self.tasks[holder.index()];
+        (task.at_service && time > Duration::ZERO).then(|| {
+            task.borrowed[lock as usize] += time;
+            time
+        })
     }
 
     /// A process asks for a lock that it found taken.

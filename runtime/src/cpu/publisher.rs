@@ -6,7 +6,7 @@
 use std::io;
 
 use wasm653_internal_kernel::config::{Module, PartitionIndex};
-use wasm653_internal_kernel::{Enumeration, Happening, Kernel, Name, Record};
+use wasm653_internal_kernel::{CoreIndex, Enumeration, Happening, Kernel, Name, Record};
 
 use crate::{Config, Event, EventKind, Frame, Observer, Share};
 
@@ -54,9 +54,9 @@ impl Publisher {
     pub(super) fn publish_records(&mut self, kernel: &mut Kernel) {
         let mut records = std::mem::take(&mut self.records);
         kernel.take_records(&mut records);
-        for Record { time, partition, process, what, .. } in records.drain(..) {
+        for Record { time, core, partition, process, what } in records.drain(..) {
             let kind = self.kind(what);
-            self.send(time.into(), partition, process, kind);
+            self.send(time.into(), core, partition, process, kind);
         }
         self.records = records;
     }
@@ -70,18 +70,23 @@ impl Publisher {
         kind: EventKind,
     ) {
         self.publish_records(kernel);
-        self.send(kernel.now().into(), partition, process, kind);
+        let core = (partition.zip(process).filter(|_| self.module.cores > 1))
+            .and_then(|(partition, process)| kernel.core_of(partition, process));
+        self.send(kernel.now().into(), core, partition, process, kind);
     }
 
     fn send(
         &mut self,
         time: std::time::Duration,
+        core: Option<CoreIndex>,
         partition: Option<PartitionIndex>,
         process: Option<Name>,
         kind: EventKind,
     ) {
         let partition = partition.map(|index| self.partition_name(index).to_owned());
-        let event = Event { time, partition, process: process.map(|name| name.to_string()), kind };
+        let core = core.filter(|_| self.module.cores > 1).map(|core| core.0);
+        let event =
+            Event { time, core, partition, process: process.map(|name| name.to_string()), kind };
         for observer in &mut self.observers {
             if let Err(error) = observer.event(&event) {
                 self.failure.get_or_insert(error);

@@ -24,10 +24,17 @@ impl Machine {
         self.core.now(&mut self.kernel)
     }
 
-    /// Straight-line code has no check for preemption, so every request begins with this one.
+    /// Straight-line code has no check for preemption, so every request begins with this one. It
+    /// also fails while another core has something to do at an earlier time.
     #[inline]
     pub fn has_time(&mut self) -> bool {
-        self.now() < self.core.alarm()
+        !self.is_slice_over() && self.core.clock.keeps_turn(&mut self.kernel)
+    }
+
+    /// For a request that has begun, and can be cut short. The other cores have no say in that.
+    #[inline]
+    pub fn is_slice_over(&mut self) -> bool {
+        self.now() >= self.core.alarm()
     }
 
     /// The kernel takes every call for one of its running process, so a process that runs on
@@ -169,7 +176,10 @@ impl Machine {
     pub fn contend(&mut self, lock: LibraryLock) -> bool {
         let (process, clock) = (self.core.process, &self.core.clock);
         let slowness = clock.slowness(process.partition);
-        let contention = self.partition().contend(process.slot, lock, slowness);
+        let contention = match self.spins_for(lock, slowness) {
+            true => Contention::Wait,
+            false => self.partition().contend(process.slot, lock, slowness),
+        };
         if let (Contention::Seized(after), LibraryLock::State) = (contention, lock) {
             let text = format!(
                 "another process has been inside the allocator or stdio for {after}, so this one \
@@ -183,6 +193,22 @@ impl Machine {
             self.charge(SERVICE_FUEL);
         }
         !must_wait
+    }
+
+    /// A holder that is about to call a service cannot be lent the core. If it has a core of its
+    /// own it needs no loan, and the process spins for a moment instead. Says whether it does.
+    fn spins_for(&mut self, lock: LibraryLock, slowness: u64) -> bool {
+        let (kernel, process) = (&self.kernel, self.core.process);
+        let mut others = kernel.cores().filter_map(|core| kernel.running_on(core));
+        let state = &mut self.partitions[process.partition.0];
+        let holder = others.find(|it| {
+            it.partition == process.partition && it.slot != process.slot && state.holds(*it, lock)
+        });
+        let Some(time) = holder.and_then(|it| state.spin_for(it.slot, lock, slowness)) else {
+            return false;
+        };
+        self.task().busy_until = self.now() + time;
+        true
     }
 
     /// The process has let go of a lock that another waits for, which ends that one's loan.

@@ -6,7 +6,8 @@
 //! 1. The kernel has records to publish or orders to carry out.
 //! 2. The run is over.
 //! 3. An alarm is due, and the kernel serves its interrupts.
-//! 4. The clock has time to let pass that no process gets.
+//! 4. The clock has time to let pass that no process gets. With several cores it also selects the
+//!    one for the steps below.
 //! 5. No process is running, and the core idles until the next alarm.
 //! 6. The running process needs a context, or its call has ended.
 //! 7. The running process is polled, until its slice ends or it gives way.
@@ -82,7 +83,9 @@ impl Machine {
                 self.core.clock.serve_interrupts(&mut self.kernel);
                 continue;
             }
-            self.core.plan_slice(&self.kernel, self.next_turn(end));
+            let end = self.next_turn(end);
+            let Some(latest) = self.core.clock.select_core(&mut self.kernel, end) else { continue };
+            self.core.plan_slice(&self.kernel, latest);
             let alarm = self.core.alarm();
             let context = match self.core.clock.catch_up(&mut self.kernel, alarm) {
                 Step::Dispatch => self.dispatch(),

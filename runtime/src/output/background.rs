@@ -124,7 +124,7 @@ impl Lane {
     fn take_loss(&mut self, time: Duration) -> Event {
         let [events, timeline] = [&mut self.lost, &mut self.lost_timeline].map(std::mem::take);
         let kind = EventKind::Lost { events, timeline };
-        Event { time, partition: self.partition.clone(), process: None, kind }
+        Event { time, core: None, partition: self.partition.clone(), process: None, kind }
     }
 }
 
@@ -227,7 +227,13 @@ mod tests {
     }
 
     fn event(partition: &str, kind: EventKind) -> Event {
-        Event { time: Duration::ZERO, partition: Some(partition.into()), process: None, kind }
+        Event {
+            time: Duration::ZERO,
+            core: None,
+            partition: Some(partition.into()),
+            process: None,
+            kind,
+        }
     }
 
     #[test]
@@ -253,6 +259,7 @@ mod tests {
         background.event(&kept[100]).unwrap();
         drop(open);
         let summary = Summary {
+            cores: Vec::new(),
             name: String::new(),
             time: Duration::ZERO,
             frames: 0,

@@ -55,9 +55,12 @@ pub(super) struct Record<'a> {
 
 impl Serialize for Record<'_> {
     fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
-        let Event { time, partition, process, kind } = self.event;
+        let Event { time, core, partition, process, kind } = self.event;
         let mut map = serializer.serialize_map(None)?;
         map.serialize_entry("time", &nanos(*time))?;
+        if let Some(core) = core {
+            map.serialize_entry("core", core)?;
+        }
         for (key, name) in [("partition", partition), ("process", process)] {
             if let Some(name) = name {
                 map.serialize_entry(key, name)?;
@@ -116,7 +119,7 @@ fn each<T>(items: &[T], record: impl Fn(&T) -> Value) -> Value {
 
 /// The summary in the log's format.
 pub fn summary_record(summary: &Summary) -> Value {
-    json!({
+    let mut record = json!({
         "kind": "summary",
         "time": nanos(summary.time),
         "frames": summary.frames,
@@ -154,5 +157,16 @@ pub fn summary_record(summary: &Summary) -> Value {
             "lead": nanos(it.lead),
             "taken": nanos(it.taken),
         })),
-    })
+    });
+    // The log of a module with one core says nothing of cores.
+    if summary.cores.len() > 1 {
+        record["cores"] = each(
+            &summary.cores,
+            |it| json!({ "window_time": nanos(it.window_time), "busy_time": nanos(it.busy_time) }),
+        );
+        for (index, partition) in summary.partitions.iter().enumerate() {
+            record["partitions"][index]["cores"] = partition.cores.into();
+        }
+    }
+    record
 }

@@ -60,20 +60,40 @@ pub(super) fn extent(summary: &Summary) -> String {
 
 /// The tables that have rows.
 pub(super) fn tables(summary: &Summary) -> Vec<SummaryTable> {
-    let mut tables = vec![partitions(summary), processes(summary), channels(summary)];
+    let mut tables =
+        vec![cores(summary), partitions(summary), processes(summary), channels(summary)];
     tables.extend(summary.lateness.as_ref().map(lateness));
     tables.extend(summary.lateness.as_ref().map(|it| interrupts(it, summary.time)));
     tables.retain(|table| !table.rows.is_empty());
     tables
 }
 
+fn percentage(part: Duration, whole: Duration) -> String {
+    match whole {
+        Duration::ZERO => NONE.into(),
+        _ if !part.is_zero() && part < whole / 1000 => "<0.1%".into(),
+        _ => format!("{:.1}%", 100.0 * part.div_duration_f64(whole)),
+    }
+}
+
+/// With one core this would only repeat the table of partitions.
+fn cores(summary: &Summary) -> SummaryTable {
+    let cores = summary.cores.iter().enumerate().filter(|_| summary.cores.len() > 1);
+    let rows = cores.map(|(core, it)| {
+        let shares = [it.window_time, it.busy_time].map(|time| percentage(time, summary.time));
+        [core.to_string()].into_iter().chain(shares).collect()
+    });
+    SummaryTable {
+        title: "Cores",
+        headings: &["core", "in windows", "busy"],
+        labels: 1,
+        rows: rows.collect(),
+    }
+}
+
 fn partitions(summary: &Summary) -> SummaryTable {
     let rows = summary.partitions.iter().map(|it| {
-        let usage = match it.window_time {
-            Duration::ZERO => NONE.into(),
-            windows if !it.busy_time.is_zero() && it.busy_time < windows / 1000 => "<0.1%".into(),
-            windows => format!("{:.1}%", 100.0 * it.busy_time.div_duration_f64(windows)),
-        };
+        let usage = percentage(it.busy_time, it.window_time.saturating_mul(it.cores as u32));
         vec![it.name.clone(), it.mode.into(), usage, it.restarts.to_string()]
     });
     SummaryTable {

@@ -2,7 +2,7 @@
 //!
 //! That format knows only processes and threads. Each partition becomes one of its processes. A
 //! partition's windows, each of its processes and each of its ports become threads, which are
-//! called tracks here.
+//! called tracks here. So does each core of a module that has several, to show whose window it is in.
 
 use std::collections::{BTreeMap, HashMap};
 use std::io;
@@ -44,6 +44,7 @@ enum Role {
     Own,
     Process,
     Port,
+    Core,
 }
 
 struct Track {
@@ -170,6 +171,14 @@ impl Observer for Trace {
             }
             (_, Some(process)) => (Role::Process, process.as_str()),
         };
+        if let (EventKind::Window { duration }, Some(core)) = (&event.kind, event.core) {
+            let name = self.groups[group].name.clone();
+            let track = self.track(0, Role::Core, &format!("core {core}"));
+            let ended =
+                track.open.replace(Slice { name, start: time, latest_end: time + *duration });
+            let tid = track.id;
+            write_slice(&mut self.lines, 0, tid, ended, time)?;
+        }
         let tid = self.track(group, role, track).id;
         let mut change = |name: Option<String>, latest_end| {
             let slice = name.map(|name| Slice { name, start: time, latest_end });
@@ -182,9 +191,12 @@ impl Observer for Trace {
                 return change(Some("window".into()), time + *duration);
             }
             EventKind::State { state, waiting_on } => {
-                let name = match waiting_on {
-                    Some(what) => Some(format!("waiting on {what}")),
-                    None => (*state != "DORMANT").then(|| state.to_lowercase()),
+                let name = match (waiting_on, event.core) {
+                    (Some(what), _) => Some(format!("waiting on {what}")),
+                    (_, Some(core)) if *state == "RUNNING" => {
+                        Some(format!("running on core {core}"))
+                    }
+                    _ => (*state != "DORMANT").then(|| state.to_lowercase()),
                 };
                 return change(name, Duration::MAX);
             }
@@ -228,6 +240,7 @@ impl Observer for Trace {
     fn finish(&mut self, summary: &Summary) -> io::Result<()> {
         for group in 0..self.groups.len() {
             self.close(group, Role::Own, summary.time)?;
+            self.close(group, Role::Core, summary.time)?;
             self.close(group, Role::Process, summary.time)?;
         }
         let (tid, ts) = (self.track(0, Role::Own, "events").id, micros(summary.time));

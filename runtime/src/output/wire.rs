@@ -34,6 +34,7 @@ pub(super) fn decode(mut bytes: &[u8]) -> impl Iterator<Item = (u64, Event)> {
 #[serde(remote = "Event")]
 struct EventMirror {
     time: Duration,
+    core: Option<usize>,
     partition: Option<String>,
     process: Option<String>,
     #[serde(with = "KindMirror")]
@@ -174,7 +175,8 @@ mod tests {
     fn a_message_comes_back_whole_or_is_refused() {
         let bytes = (0..=255).cycle().take(1000).collect();
         let kind = EventKind::Sent { channel: "höhe".into(), port: None, sequence: 7, bytes };
-        let event = Event { time: Duration::MAX, partition: None, process: None, kind };
+        let event =
+            Event { time: Duration::MAX, core: Some(3), partition: None, process: None, kind };
         let record = encode(9, &event, &mut [0; 2000]).unwrap().to_vec();
         let decoded: Vec<_> = decode(&record.repeat(2)).collect();
         assert_eq!(decoded, [(9, event.clone()), (9, event.clone())]);

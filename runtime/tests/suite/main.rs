@@ -3,6 +3,7 @@
 //! They are one binary, because each binary links all of wasmtime.
 
 mod command;
+mod cores;
 mod demo;
 mod docs;
 mod hardware;

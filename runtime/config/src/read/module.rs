@@ -6,7 +6,7 @@ use std::sync::Arc;
 
 use anyhow::Result;
 use wasm653_internal_kernel::config::{DelayedStart, Module, PartitionIndex, STORAGE_ALLOWANCE};
-use wasm653_internal_kernel::{Duration, PAGE_SIZE};
+use wasm653_internal_kernel::{Duration, MAX_CORES, PAGE_SIZE};
 
 use super::schedule::Tick;
 use super::{channel, health, image, partition, schedule, storage};
@@ -15,7 +15,7 @@ use crate::input::{Document, Source, Table};
 use crate::{Description, limits, names};
 
 const DEFAULT_CPU_HZ: u64 = 200_000_000;
-const KEYS: &[&str] = &["name", "tick", "cpu", "seed", "delayed_start", "health"];
+const KEYS: &[&str] = &["name", "tick", "cores", "cpu", "seed", "delayed_start", "health"];
 const DELAYED_STARTS: &[(&str, DelayedStart)] =
     &[("after_window", DelayedStart::AfterWindow), ("next_window", DelayedStart::NextWindow)];
 
@@ -33,6 +33,7 @@ pub(super) fn read(
     let name = get("name").map(|it| names::label("module", it)).transpose()?;
     let tick = get("tick").map(|it| it.duration(Duration::NANOSECOND..=limits::TIME));
     let tick = Tick(tick.transpose()?);
+    let cores = get("cores").map_or(Ok(1), |it| it.integer(1..=MAX_CORES as u32))? as usize;
     let cpu_hz = get("cpu").map(|it| it.quantity(&FREQUENCY, limits::CPU_HZ, Frequency));
     let cpu_hz = cpu_hz.unwrap_or(Ok(DEFAULT_CPU_HZ))?;
     let seed = get("seed").map_or(Ok(0), |it| it.integer(0..=u64::MAX))?;
@@ -40,13 +41,13 @@ pub(super) fn read(
     let delayed_start = delayed_start.transpose()?.unwrap_or_default();
     let [on_hardware_fault, on_power_fail] = health::module_table(get("health"))?;
 
-    let partition::Partitions { tables, partitions, mut programs } = partition::read(file)?;
-    let schedules = schedule::read(file, &tables, &partitions, tick)?;
+    let partition::Partitions { tables, partitions, mut programs } = partition::read(file, cores)?;
+    let schedules = schedule::read(file, &tables, &partitions, tick, cores)?;
     let (channels, links) = channel::read(file, &tables, &partitions)?;
     let storage = storage::read(file, &tables, &partitions, folder)?;
     let kernel = Module {
         tick: tick.or_largest(&schedules),
-        cores: 1,
+        cores,
         partitions,
         schedules,
         channels,

@@ -4,10 +4,10 @@
 use std::sync::Arc;
 
 use anyhow::Result;
-use wasm653_internal_kernel::PAGE_SIZE;
 use wasm653_internal_kernel::config::{
     Accept, Limits, MAX_MESSAGE_SIZE, MAX_PROCESSES, Partition, ZeroPeriod,
 };
+use wasm653_internal_kernel::{MAX_CORES, PAGE_SIZE};
 
 use super::health;
 use super::unique::Unique;
@@ -20,6 +20,7 @@ const KEYS: &[&str] = &[
     "id",
     "image",
     "memory",
+    "cores",
     "period",
     "duration",
     "args",
@@ -41,7 +42,7 @@ pub(super) struct Partitions<'a> {
     pub(super) programs: Vec<Program>,
 }
 
-pub(super) fn read(file: Table<'_>) -> Result<Partitions<'_>> {
+pub(super) fn read(file: Table<'_>, module_cores: usize) -> Result<Partitions<'_>> {
     let mut all = Partitions::default();
     let (mut taken_names, mut taken_ids) = (Unique::new(), Unique::new());
     for (value, position) in file.items("partition", limits::PARTITIONS)?.into_iter().zip(1..) {
@@ -64,7 +65,7 @@ pub(super) fn read(file: Table<'_>) -> Result<Partitions<'_>> {
         all.partitions.push(Partition {
             name,
             identifier,
-            cores: 1,
+            cores: table.optional("cores", |it| cores(it, module_cores))?.unwrap_or(1),
             pages: memory.unwrap_or(DEFAULT_MEMORY) / PAGE_SIZE as u32,
             health: health::partition_table(table.get("health"))?,
             limits: table.optional("limits", system_limits)?.unwrap_or_default(),
@@ -77,6 +78,16 @@ pub(super) fn read(file: Table<'_>) -> Result<Partitions<'_>> {
         return Err(file.error("the module has no partition", fix));
     }
     Ok(all)
+}
+
+fn cores(value: Value<'_>, module_cores: usize) -> Result<usize> {
+    match value.integer(1..=MAX_CORES as u32)? as usize {
+        cores if cores > module_cores => Err(value.error(
+            format!("the partition asks for {cores} cores, but the module has {module_cores}"),
+            format!("set `cores = {cores}` in [module], or give the partition fewer"),
+        )),
+        cores => Ok(cores),
+    }
 }
 
 fn program(table: Table<'_>, name: &str) -> Result<Program> {

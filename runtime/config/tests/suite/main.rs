@@ -2,6 +2,7 @@
 
 mod configuration;
 mod configuration_mistakes;
+mod cores;
 mod import;
 mod import_includes;
 mod marked;

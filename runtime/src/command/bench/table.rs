@@ -84,6 +84,10 @@ pub(super) fn table(figures: &Figures) -> String {
             "no interruption",
         ),
         beside("real clock", "compute_real", "compute_plain_epochs", "epochs alone"),
+        "\nSeveral cores on the virtual clock, for each core".to_owned(),
+        beside("computation on 2 cores", "compute_2_cores", "compute_virtual", "one core"),
+        beside("computation on 16 cores", "compute_16_cores", "compute_virtual", "one core"),
+        beside("nothing but GET_TIME on 2 cores", "get_time_2_cores", "get_time", "one core"),
         format!(
             "\n{:<46}{:>10}{:>10}{:>10}",
             "Real clock, two spinning partitions, 5 ms", "median", "p99", "max"

@@ -30,6 +30,13 @@ impl CoreClock {
     ) -> io::Result<Self> {
         Ok(match clock {
             Clock::Virtual => Self::Virtual(VirtualClock::new(config)),
+            Clock::Real if config.kernel.cores > 1 => {
+                return Err(io::Error::other(format!(
+                    "the module has {} cores, and the real clock runs only modules with one; run it \
+                     on the virtual clock, or set `cores = 1` in [module]",
+                    config.kernel.cores
+                )));
+            }
             Clock::Real => Self::Real(Box::new(RealClock::new(config, engine, timer)?)),
         })
     }
@@ -53,6 +60,7 @@ impl Timekeeper for CoreClock {
         fn start() -> io::Result<Option<String>>;
         fn pause();
         fn serve_interrupts(kernel: &mut Kernel);
+        fn select_core(kernel: &mut Kernel, end: Instant) -> Option<Instant>;
         fn catch_up(kernel: &mut Kernel, alarm: Instant) -> Step;
         fn idle_until(kernel: &mut Kernel, time: Instant);
         fn begin_start(kernel: &Kernel, partition: PartitionIndex) -> bool;
@@ -69,6 +77,8 @@ impl Timekeeper for CoreClock {
     }
 
     pass_on! { &Self:
+        fn core_time(kernel: &Kernel) -> Instant;
+        fn keeps_turn(kernel: &mut Kernel) -> bool;
         fn would_sleep(time: Instant) -> bool;
         fn work_time(kernel: &Kernel) -> Duration;
         fn work_since(kernel: &Kernel, reading: Duration, alarm: Instant) -> Duration;

@@ -30,7 +30,7 @@ pub(crate) enum Step {
     LookAgain,
 }
 
-/// Makes module time pass on one core, and gets the process there suspended when its time is up.
+/// Makes module time pass, and gets the process on the selected core suspended when its time is up.
 ///
 /// The kernel keeps the module time, and only a timekeeper moves it. `alarm` is always the end of
 /// the slice. A method with a default is one for which the other clock has nothing to do.
@@ -46,6 +46,22 @@ pub(crate) trait Timekeeper {
 
     /// Has the kernel serve the interrupts that are due.
     fn serve_interrupts(&mut self, kernel: &mut Kernel);
+
+    /// Selects the core that goes next, and gives the latest end of its slice in a run that stops at
+    /// `end`. Gives `None` if time has passed instead, and something else may be due.
+    fn select_core(&mut self, _kernel: &mut Kernel, end: Instant) -> Option<Instant> {
+        Some(end)
+    }
+
+    /// The time that the selected core has come to. Only one of several is ahead of the module.
+    fn core_time(&self, kernel: &Kernel) -> Instant {
+        kernel.now()
+    }
+
+    /// Whether the process may make a request of the kernel now, or another core must go first.
+    fn keeps_turn(&self, _kernel: &mut Kernel) -> bool {
+        true
+    }
 
     /// Lets the time pass that no process gets, before the loop dispatches one.
     fn catch_up(&mut self, kernel: &mut Kernel, alarm: Instant) -> Step;

@@ -2,7 +2,7 @@
 
 /**
  * A record of the event log, or the report's own `gap` or `end`.
- * @typedef {{ time: number, partition?: string, process?: string } & (
+ * @typedef {{ time: number, core?: number, partition?: string, process?: string } & (
  *   | { kind: "output" | "warning", text: string }
  *   | { kind: "mode", mode: string, start_condition: string }
  *   | { kind: "health", error: string, cause: string, action: string, backtrace: Call[], brief: string[],
@@ -39,6 +39,7 @@
  * @property {number} end
  * @property {string} state `WINDOW`, or the state of a process.
  * @property {string} label
+ * @property {number[]} cores Those that a window or a running process has, if there are several.
  * @property {number} busyBefore How long the lane's earlier spans were windows or running.
  *
  * @typedef {object} Mark Something that happened at an instant.
@@ -216,15 +217,23 @@ export class Model {
       (shape === "note" || shape === "fault" ? lane.alerts : lane.marks).push(made);
       return made;
     };
+    const cores = entry.core === undefined ? [] : [entry.core];
     switch (entry.kind) {
-      case "window":
-        addSpan(partition, { time, end: time + entry.duration, state: "WINDOW", label: "window" });
+      case "window": {
+        // Each of a window's cores has an event of its own.
+        const last = partition.spans.at(-1);
+        const end = time + entry.duration;
+        if (last?.time === time) last.cores.push(...cores);
+        else addSpan(partition, { time, end, state: "WINDOW", label: "window", cores });
         break;
+      }
       case "state": {
         const label = entry.waiting_on
           ? `waiting on ${entry.waiting_on}`
           : entry.state.toLowerCase();
-        addSpan(lane, { time, end: Infinity, state: entry.state, label });
+        const { state } = entry;
+        const used = state === "RUNNING" ? cores : [];
+        addSpan(lane, { time, end: Infinity, state, label, cores: used });
         if (entry.state === "DORMANT") callOffDeadline(lane, time);
         break;
       }

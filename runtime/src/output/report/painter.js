@@ -2,7 +2,7 @@
 
 import { freshContext } from "./dom.js";
 import { busyUntil, countBefore, within } from "./model.js";
-import { counted, showTime } from "./words.js";
+import { counted, showTime, withCores } from "./words.js";
 /** @import { Lane, Mark, Model, View } from "./model.js" */
 
 /** The width of the lanes' names, the height of the ruler and the height of a lane, in pixels. */
@@ -200,8 +200,8 @@ export class Painter {
     for (const span of spans ?? []) {
       if (span.state === "WINDOW") {
         const [left, width] = this.stretch("window", span, top + 2, ROW - 2, 0.36);
-        if (width > 50)
-          this.label("text", showTime(span.end - span.time), left + 7, middle + 1, width - 10);
+        const text = withCores(showTime(span.end - span.time), span);
+        if (width > 50) this.label("text", text, left + 7, middle + 1, width - 10);
       } else if (span.state === "WAITING") {
         const [left, width] = this.stretch("waiting", span, top + ROW - 7, 2);
         const isRoutine = span.label.endsWith("release point");
@@ -213,7 +213,7 @@ export class Painter {
         if (width > 62)
           this.label(
             colour === "ready" ? "text" : "card",
-            span.label,
+            withCores(span.label, span),
             left + 8,
             middle,
             width - 10,

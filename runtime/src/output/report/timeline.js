@@ -3,7 +3,7 @@
 import { byId, make } from "./dom.js";
 import { spanBefore, within } from "./model.js";
 import { GUTTER, Painter, ROW, RULER } from "./painter.js";
-import { describe, showInstant, showTime } from "./words.js";
+import { describe, showInstant, showTime, withCores } from "./words.js";
 /** @import { Mark, Model, View } from "./model.js" */
 
 /** The shortest view, in nanoseconds. */
@@ -199,7 +199,8 @@ export class Timeline {
       );
       if (span && span.end > time) {
         const bounds = `${showInstant(span.time)} to ${showInstant(span.end)}`;
-        tooltip.append(note(`for ${showTime(span.end - span.time)}`, [span.label, bounds]));
+        const lines = [withCores(span.label, span), bounds];
+        tooltip.append(note(`for ${showTime(span.end - span.time)}`, lines));
       }
     }
     tooltip.style.left = "0";

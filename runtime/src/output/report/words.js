@@ -1,6 +1,6 @@
 // Times and events in words.
 
-/** @import { Call, Mark } from "./model.js" */
+/** @import { Call, Mark, Span } from "./model.js" */
 
 /**
  * A time in the largest unit that leaves a whole part.
@@ -29,6 +29,16 @@ export function showInstant(time) {
  */
 export function counted(number, one, many = `${one}s`) {
   return `${number.toLocaleString("en")} ${number === 1 ? one : many}`;
+}
+
+/**
+ * Words about a span, followed by its cores if the module has several.
+ * @param {string} text
+ * @param {Span} span
+ */
+export function withCores(text, { cores }) {
+  if (cores.length === 0) return text;
+  return `${text} on ${cores.length === 1 ? "core" : "cores"} ${cores.join(", ")}`;
 }
 
 /** @param {Call} call */

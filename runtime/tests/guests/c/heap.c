@@ -2,6 +2,7 @@
  * Two processes that allocate, free and print, one of which preempts the other at arbitrary points.
  *
  * The first argument is how often. With a second argument, it also stops and starts the other.
+ * If the partition has two cores, each process has its own.
  */
 
 #include "start.h"
@@ -81,7 +82,7 @@ int main(int argc, char **argv) {
     preemptions = strtol(argv[1], NULL, 10);
     stops = argc > 2;
     low_process = start("low", run_low, 10);
-    start("high", run_high, 20);
     RETURN_CODE_TYPE code;
+    INITIALIZE_PROCESS_CORE_AFFINITY(start("high", run_high, 20), 1, &code);
     SET_PARTITION_MODE(NORMAL, &code);
 }

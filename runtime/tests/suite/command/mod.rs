@@ -3,6 +3,7 @@
 mod console;
 mod coverage;
 mod debugger;
+mod cores;
 mod ending;
 mod event_log;
 mod files;

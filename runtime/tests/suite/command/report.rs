@@ -76,6 +76,20 @@ fn with_a_profile_the_page_shows_the_functions_of_each_process_and_of_a_miss() {
 }
 
 #[test]
+fn windows_and_running_processes_show_their_core() {
+    let project = super::cores::dual();
+    project.run("--duration 24ms --report r.html");
+    let seen = browse(
+        &project,
+        r##"click("#zoom-all");
+        return [hover("a", 0.1), hover("a.nav", 0.92), read("#tables")];"##,
+    );
+    assert_has(text(&seen[0]), "window on core 1");
+    assert_has(text(&seen[1]), "running on core 1");
+    assert_has(text(&seen[2]), "in windows");
+}
+
+#[test]
 fn hostile_names_and_text_stay_text() {
     let project = Project::new(&[partition(HOSTILE_NAME, HOSTILE, &format!("{SAY} {TRAP}"))]);
     project.write("m.toml", &project.read("m.toml").replace("rig", "<img src=y>"));

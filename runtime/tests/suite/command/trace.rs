@@ -10,7 +10,7 @@ fn entries(limit: &str) -> Vec<Value> {
 }
 
 /// The slices of a partition's track.
-fn slices<'a>(entries: &'a [Value], partition: &str, track: &str) -> Vec<&'a Value> {
+pub(super) fn slices<'a>(entries: &'a [Value], partition: &str, track: &str) -> Vec<&'a Value> {
     let names = |kind, name| {
         entries.iter().filter(move |it| it["name"] == kind && it["args"]["name"] == name)
     };

@@ -32,7 +32,7 @@ const FRAME: Duration = Duration::from_millis(2);
 const FRAMES: u64 = 10;
 
 /// One process counts without end. Another prints the count, the time and a random number in each
-/// frame, so one instruction more or less would show.
+/// frame, so one instruction more or less would show. The two are on different cores if it has two.
 const NEIGHBOUR: &str = "
     (table funcref (elem $count $print))
     (func $count (loop (i64.store #1024 (i64.add (i64.load #1024) #1L)) (br 0)))
@@ -43,7 +43,9 @@ const NEIGHBOUR: &str = "
       (call $say (i64.load #1032))
       (call $PERIODIC_WAIT #0)
       (br 0)))
-    (func $main (call $spawn #0 #1) (call $spawn_periodic #1 #2 #2000000L) (call $normal))";
+    (func $main
+      (call $spawn #0 #1) (call $INITIALIZE_PROCESS_CORE_AFFINITY #1 #1 #0)
+      (call $spawn_periodic #1 #2 #2000000L) (call $normal))";
 
 struct Collector(Sender<Event>);
 
@@ -64,12 +66,25 @@ impl Observer for Collector {
 /// `settings` continue the suspect's table, and `suspect` is a component or is in the notation of
 /// [`guest::wat`].
 fn build(suspect: &str, settings: &str, clock: Clock) -> anyhow::Result<(Module, Receiver<Event>)> {
+    build_on(1, suspect, settings, clock)
+}
+
+/// With several cores, the suspect has one and the neighbour has the others at the same time.
+fn build_on(
+    cores: usize,
+    suspect: &str,
+    settings: &str,
+    clock: Clock,
+) -> anyhow::Result<(Module, Receiver<Event>)> {
     let partition = |name| {
         format!(
             "[[partition]]\nname = '{name}'\nimage = '{name}.wat'\nperiod = '2ms'\nduration = '1ms'\n"
         )
     };
-    let text = format!("{}{settings}\n{}", partition("suspect"), partition("neighbour"));
+    let mut text = format!("{}{settings}\n{}", partition("suspect"), partition("neighbour"));
+    if cores > 1 {
+        text = format!("module.cores = {cores}\n{text}cores = {}", cores - 1);
+    }
     let config = Config::from_toml(&text, |image| {
         let text = if image == "suspect.wat" { suspect } else { NEIGHBOUR };
         Ok(if text.starts_with("(component") { text.into() } else { guest::wat(text).into() })
@@ -85,21 +100,28 @@ fn is_of(event: &Event, partition: &str) -> bool {
 
 /// The events of the suspect, and those of the neighbour, on the virtual clock.
 fn run(suspect: &str, settings: &str, frames: u64) -> [Vec<Event>; 2] {
-    let (mut module, events) = build(suspect, settings, Clock::Virtual).unwrap();
+    run_on(1, suspect, settings, frames)
+}
+
+fn run_on(cores: usize, suspect: &str, settings: &str, frames: u64) -> [Vec<Event>; 2] {
+    let (mut module, events) = build_on(cores, suspect, settings, Clock::Virtual).unwrap();
     assert_eq!(module.run_frames(frames).unwrap(), Stop::Reached);
     module.finish().unwrap();
     let events = events.try_iter().filter(|it| it.partition.is_some());
     <[_; 2]>::from(events.partition(|it| is_of(it, "suspect")))
 }
 
-/// Asserts that the neighbour fares exactly as beside an empty partition, and that it gets to run on
-/// the real clock. Gives the suspect's events on the virtual clock.
+/// Asserts that the neighbour fares exactly as beside an empty partition, on the same core and on
+/// others, and that it gets to run on the real clock. Gives the suspect's events on one virtual core.
 fn contain(suspect: &str, settings: &str, frames: u64) -> Vec<Event> {
-    let [events, neighbour] = run(suspect, settings, frames);
-    let [_, undisturbed] = run("(func $main (call $normal))", "", frames);
-    assert_eq!(said(&undisturbed).len() as u64, 3 * (frames - 1));
-    assert_eq!(neighbour.iter().zip(&undisturbed).find(|(it, other)| it != other), None);
-    assert_eq!(neighbour.len(), undisturbed.len());
+    let [events, _] = [1, 3].map(|cores| {
+        let [events, neighbour] = run_on(cores, suspect, settings, frames);
+        let [_, undisturbed] = run_on(cores, "(func $main (call $normal))", "", frames);
+        assert_eq!(said(&undisturbed).len() as u64, 3 * (frames - 1));
+        assert_eq!(neighbour.iter().zip(&undisturbed).find(|(it, other)| it != other), None);
+        assert_eq!(neighbour.len(), undisturbed.len());
+        events
+    });
 
     let (mut module, real) = build(suspect, settings, Clock::Real).unwrap();
     assert_eq!(module.run_frames(frames).unwrap(), Stop::Reached);
@@ -115,7 +137,7 @@ fn contain(suspect: &str, settings: &str, frames: u64) -> Vec<Event> {
 }
 
 /// The numbers that a guest passed to `$say`.
-fn said(events: &[Event]) -> Vec<u64> {
+pub fn said(events: &[Event]) -> Vec<u64> {
     printed(events)
         .into_iter()
         .map(|line| line.bytes().fold(0, |all, digit| all << 4 | u64::from(digit - b'a')))

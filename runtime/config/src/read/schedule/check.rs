@@ -51,17 +51,36 @@ impl Draft<'_> {
             ),
             false => slot.place.error(problem, fix),
         };
-        for [first, second] in slots.array_windows() {
-            let end = first.window.end();
-            if second.window.offset < end {
-                let (this, that, line) = (describe(second), describe(first), first.place.line());
-                let problem =
-                    format!("the window of {this} overlaps that of {that}, on line {line}");
-                return Err(error(
-                    second,
-                    problem,
-                    format!("start it at {end} or later, or shorten the other"),
-                ));
+        // The slots are in order, so a window can only overlap the last one before it on one of its
+        // cores, or the last one of its partition.
+        let mut last_on_core: Vec<Option<&Slot>> = vec![None; self.cores];
+        let mut last_of_partition: Vec<Option<&Slot>> = vec![None; self.requests.len()];
+        for slot in slots {
+            let overlaps = |earlier: &&Slot| slot.window.offset < earlier.window.end();
+            let clash = |earlier: &Slot, place: String, or: &str| {
+                let (this, that, line) = (describe(slot), describe(earlier), earlier.place.line());
+                error(
+                    slot,
+                    format!("{place}the window of {this} overlaps that of {that}, on line {line}"),
+                    format!("start it at {} or later, {or}", earlier.window.end()),
+                )
+            };
+            for core in slot.window.cores.iter() {
+                match last_on_core[core.0].replace(slot).filter(overlaps) {
+                    Some(earlier) if self.cores > 1 => {
+                        let or = "shorten the other, or give one of them other `cores`";
+                        return Err(clash(earlier, format!("on core {}, ", core.0), or));
+                    }
+                    Some(earlier) => {
+                        return Err(clash(earlier, String::new(), "or shorten the other"));
+                    }
+                    None => {}
+                }
+            }
+            let own = last_of_partition[slot.window.partition.0].replace(slot);
+            if let Some(earlier) = own.filter(overlaps) {
+                let or = "or give the partition several `cores` in one window";
+                return Err(clash(earlier, String::new(), or));
             }
         }
         match slots.iter().find(|slot| slot.window.end() > *major_frame) {

@@ -97,6 +97,8 @@ pub(super) struct Draft<'a> {
     /// One for each partition.
     pub(super) requests: Vec<Request<'a>>,
     pub(super) tick: Tick,
+    /// How many the module has.
+    pub(super) cores: usize,
     /// How many windows the earlier schedules have left to it.
     pub(super) room: usize,
 }

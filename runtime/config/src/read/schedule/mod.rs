@@ -1,7 +1,7 @@
 //! Reads `[[schedule]]`.
 //!
 //! A schedule divides a stretch of time, the major frame, into windows. In each window one
-//! partition runs, and the frame repeats for ever. A schedule is read in three steps: `draft`
+//! partition runs on some of the cores, and the frame repeats for ever. A schedule is read in three steps: `draft`
 //! collects what the partitions ask for, `place` gives it windows, and `check` sees that they meet
 //! those requests. `shortfall` then warns of a schedule that is legal but makes processes late.
 
@@ -56,8 +56,9 @@ pub(super) fn read<'a>(
     tables: &[Table<'a>],
     partitions: &'a [Partition],
     tick: Tick,
+    cores: usize,
 ) -> Result<Vec<Schedule>> {
-    let mut draft = Draft { partitions, requests: Vec::new(), tick, room: limits::WINDOWS };
+    let mut draft = Draft { partitions, requests: Vec::new(), tick, cores, room: limits::WINDOWS };
     for (&table, partition) in tables.iter().zip(partitions) {
         let mut request = Request {
             name: &partition.name,

@@ -2,9 +2,9 @@
 //! order, or laid out from the periods alone.
 
 use anyhow::Result;
-use wasm653_internal_kernel::Duration;
 use wasm653_internal_kernel::config::{CoreList, PartitionIndex, Window};
 use wasm653_internal_kernel::layout::{self, Demand, NotHarmonic, Unfit};
+use wasm653_internal_kernel::{CoreIndex, Duration, MAX_CORES};
 
 use super::draft::{Draft, Request};
 use crate::input::{Place, Table, Value, list};
@@ -34,14 +34,20 @@ impl Draft<'_> {
         let example = "[{ partition = \"sensors\", offset = \"0ms\", duration = \"5ms\" }]";
         let windows = schedule.require("windows", example)?;
         let slots = windows.items(limits::WINDOWS)?.into_iter().map(|value| {
-            let table =
-                value.table("a window", &["partition", "offset", "duration", "periodic_start"])?;
+            let table = value.table(
+                "a window",
+                &["partition", "offset", "duration", "periodic_start", "cores"],
+            )?;
+            let partition = self.partition(table.require("partition", "\"sensors\"")?)?;
+            let first_cores = CoreList::first(self.partitions[partition.0].cores);
             let window = Window {
-                partition: self.partition(table.require("partition", "\"sensors\"")?)?,
+                partition,
                 offset: self.tick.time(table.require("offset", "\"0ms\"")?)?,
                 duration: self.tick.length(table.require("duration", "\"5ms\"")?)?,
                 periodic_start: false,
-                cores: CoreList::first(1),
+                cores: table
+                    .optional("cores", |it| self.cores_of(partition, it))?
+                    .unwrap_or(first_cores),
             };
             let periodic_start = table.optional("periodic_start", Value::boolean)?;
             Ok(Slot { window, periodic_start, place: table.place() })
@@ -52,6 +58,37 @@ impl Draft<'_> {
             place: windows.place(),
             derived: false,
         })
+    }
+
+    /// Reads which of the module's cores a window gives to its partition.
+    fn cores_of(&self, partition: PartitionIndex, list: Value<'_>) -> Result<CoreList> {
+        let mut cores = Vec::new();
+        for value in list.items(MAX_CORES)? {
+            let core = value.integer(0..=u32::MAX)? as usize;
+            if core >= self.cores {
+                let has = match self.cores {
+                    1 => "only core 0".to_owned(),
+                    count => format!("cores 0 to {}", count - 1),
+                };
+                return Err(value.error(
+                    format!("there is no core {core}: the module has {has}"),
+                    "name one that it has, or raise `cores` in [module]",
+                ));
+            }
+            if cores.contains(&CoreIndex(core)) {
+                return Err(value.error(format!("core {core} is listed twice"), "name another"));
+            }
+            cores.push(CoreIndex(core));
+        }
+        let partition = &self.partitions[partition.0];
+        if cores.len() != partition.cores {
+            let (name, count) = (&partition.name, partition.cores);
+            return Err(list.error(
+                format!("the window lists {} of the cores, but {name:?} has {count}", cores.len()),
+                "list one for each core of the partition, or change its `cores`",
+            ));
+        }
+        Ok(cores.into_iter().collect())
     }
 
     /// Derives the windows from `order`, by the rule in Wang and Zhang's paper.
@@ -113,9 +150,10 @@ impl Draft<'_> {
         let wanted = (0..self.requests.len()).filter(|&it| !self.requests[it].wants_no_time());
         let demands: Vec<Demand> =
             wanted.map(|it| self.demand(PartitionIndex(it))).collect::<Result<_>>()?;
-        let layout = layout::lay_out(&demands, limits::TIME, self.room).map_err(|unfit| {
-            let shares = demands.iter().map(|Demand { partition, period, duration }| {
-                format!("{:?} {duration} every {period}", self.requests[partition.0].name)
+        let layout = layout::lay_out(&demands, self.cores, limits::TIME, self.room).map_err(|unfit| {
+            let shares = demands.iter().map(|Demand { partition, period, duration, cores }| {
+                let on = if *cores > 1 { format!(" on {cores} cores") } else { String::new() };
+                format!("{:?} {duration} every {period}{on}", self.requests[partition.0].name)
             });
             let harmonise = "choose periods that are closer, and multiples of each other";
             let (problem, fix) = match unfit {
@@ -129,6 +167,18 @@ impl Draft<'_> {
                         limits::WINDOWS
                     ),
                     harmonise,
+                ),
+                Unfit::NoPlacement => (
+                    format!("no way was found to lay the windows out on {} cores", self.cores),
+                    "list the `windows` in a [[schedule]], shorten a duration, or add a core",
+                ),
+                Unfit::Overloaded { major_frame, needed } if self.cores > 1 => (
+                    format!(
+                        "the partitions need {needed} in every {major_frame}, which is more than \
+                         {} cores have",
+                        self.cores
+                    ),
+                    "shorten a duration, lengthen a period, or add a core",
                 ),
                 Unfit::Overloaded { major_frame, needed } => (
                     format!("the partitions need {needed} in every {major_frame}"),
@@ -156,6 +206,7 @@ impl Draft<'_> {
             partition,
             period: need(period, "period", "20ms")?,
             duration: need(duration, "duration", "5ms")?,
+            cores: self.partitions[partition.0].cores,
         })
     }
 }

@@ -59,11 +59,11 @@ fn explore_all(depths: [(Topic, usize); 4]) {
 
 #[test]
 fn the_invariants_hold_within_the_quick_bound() {
-    explore_all([(Topic::All, 2), (Topic::Locks, 4), (Topic::Waits, 3), (Topic::Errors, 4)]);
+    explore_all([(Topic::All, 2), (Topic::Locks, 4), (Topic::Waits, 4), (Topic::Errors, 4)]);
 }
 
 #[test]
 #[ignore = "it takes minutes; `cargo xtask verify` runs it"]
 fn the_invariants_hold_within_the_deep_bound() {
-    explore_all([(Topic::All, 4), (Topic::Locks, 7), (Topic::Waits, 5), (Topic::Errors, 6)]);
+    explore_all([(Topic::All, 4), (Topic::Locks, 7), (Topic::Waits, 6), (Topic::Errors, 6)]);
 }

@@ -2,13 +2,16 @@
 //!
 //! A process is given the fuel that lasts until its alarm, and wasmtime suspends it at the first
 //! check after that is used up. Nothing here looks at the host, so a run repeats to the byte.
+//! With several cores, [`interleaving`] decides which of them works next.
 
+mod interleaving;
 pub(in crate::cpu) mod meter;
 mod speed;
 
 use wasm653_internal_kernel::config::PartitionIndex;
 use wasm653_internal_kernel::{Duration, Instant, Kernel};
 
+use self::interleaving::{Interleaving, QUANTUM_FUEL};
 use self::speed::Speed;
 use super::timekeeper::{Step, Timekeeper};
 use crate::Config;
@@ -22,12 +25,26 @@ pub(crate) struct VirtualClock {
     speeds: Vec<Speed>,
     /// What the [meter] showed when its fuel was last turned into time.
     metered: i64,
+    /// Absent with one core, whose time is the module's.
+    interleaving: Option<Interleaving>,
 }
 
 impl VirtualClock {
     pub fn new(config: &Config) -> Self {
         let speeds = config.kernel.partitions.iter().map(|_| Speed::new(config.cpu_hz));
-        Self { speeds: speeds.collect(), metered: 0 }
+        let (cores, quantum) = (config.kernel.cores, QUANTUM_FUEL * 1_000_000_000 / config.cpu_hz);
+        let interleaving =
+            (cores > 1).then(|| Interleaving::new(cores, Duration::from_nanos(quantum)));
+        Self { speeds: speeds.collect(), metered: 0, interleaving }
+    }
+
+    /// The selected core works, or idles, up to `time`.
+    #[inline]
+    fn pass_time(&mut self, kernel: &mut Kernel, time: Instant) {
+        match &mut self.interleaving {
+            None => kernel.advance_to(time),
+            Some(cores) => cores.work_until(kernel, time),
+        }
     }
 
     #[inline]
@@ -39,7 +56,7 @@ impl VirtualClock {
     /// Gives the process the fuel that lasts until its alarm.
     #[inline]
     fn fill_meter(&mut self, kernel: &Kernel, partition: PartitionIndex, alarm: Instant) {
-        self.set_meter(self.speeds[partition.0].fuel_for(alarm - kernel.now()) as i64);
+        self.set_meter(self.speeds[partition.0].fuel_for(alarm - self.core_time(kernel)) as i64);
     }
 }
 
@@ -49,20 +66,38 @@ impl Timekeeper for VirtualClock {
         kernel.serve_interrupts();
     }
 
+    #[inline]
+    fn select_core(&mut self, kernel: &mut Kernel, end: Instant) -> Option<Instant> {
+        self.interleaving.as_mut().map_or(Some(end), |cores| cores.select_core(kernel, end))
+    }
+
+    #[inline]
+    fn core_time(&self, kernel: &Kernel) -> Instant {
+        self.interleaving.as_ref().map_or(kernel.now(), |cores| cores.time(kernel))
+    }
+
+    #[inline]
+    fn keeps_turn(&self, kernel: &mut Kernel) -> bool {
+        self.interleaving.as_ref().is_none_or(|cores| cores.keeps_turn(kernel))
+    }
+
     /// Takes what a partition ran past its last window out of this one.
     #[inline]
     fn catch_up(&mut self, kernel: &mut Kernel, alarm: Instant) -> Step {
         let Some(partition) = kernel.current_partition() else { return Step::Dispatch };
         let (speed, now) = (&mut self.speeds[partition.0], kernel.now());
+        if speed.debt == Duration::ZERO {
+            return Step::Dispatch;
+        }
         let payment = speed.debt.min(alarm - now);
         speed.debt -= payment;
-        kernel.advance_to(now + payment);
-        if kernel.now() < alarm { Step::Dispatch } else { Step::LookAgain }
+        self.pass_time(kernel, now + payment);
+        Step::LookAgain
     }
 
     #[inline]
     fn idle_until(&mut self, kernel: &mut Kernel, time: Instant) {
-        kernel.advance_to(time);
+        self.pass_time(kernel, time);
     }
 
     #[inline]
@@ -113,11 +148,13 @@ impl Timekeeper for VirtualClock {
     #[inline]
     fn charge(&mut self, kernel: &mut Kernel, partition: PartitionIndex, fuel: u64) {
         self.set_meter(self.metered.saturating_sub_unsigned(fuel));
-        kernel.advance_to(self.speeds[partition.0].spend(fuel, kernel.now(), kernel.window_end()));
+        let now = self.core_time(kernel);
+        let then = self.speeds[partition.0].spend(fuel, now, kernel.window_end());
+        self.pass_time(kernel, then);
     }
 
     fn work_time(&self, kernel: &Kernel) -> Duration {
-        kernel.now() - Instant::ZERO
+        self.core_time(kernel) - Instant::ZERO
     }
 
     fn work_since(&self, kernel: &Kernel, reading: Duration, _: Instant) -> Duration {
