@@ -29,7 +29,7 @@ fn real_gap(criterion: &mut Criterion) {
         bencher.iter_custom(|iterations| {
             let mut gaps = Vec::new();
             while gaps.len() < 20 {
-                let absences = bench::real_absences(20).expect("the module runs");
+                let absences = bench::real_absences(1, 20).expect("the module runs");
                 gaps.extend(bench::switches(&absences).iter().map(|switch| switch.gap));
             }
             gaps.sort();

@@ -114,19 +114,37 @@ impl Kernel {
     /// When the next interrupt of the selected core is due. Its process may go on until then.
     #[inline]
     pub fn core_alarm(&self) -> Instant {
-        self.board.next_alarm_of(self.selected)
+        self.alarm_of(self.selected)
+    }
+
+    /// When the next interrupt of this core is due.
+    #[inline]
+    pub fn alarm_of(&self, core: CoreIndex) -> Instant {
+        self.board.next_alarm_of(core)
     }
 
     /// When the window or gap in progress on the selected core ends.
     #[inline]
     pub fn window_end(&self) -> Instant {
-        self.board.next_tick_of(self.selected)
+        self.window_end_on(self.selected)
+    }
+
+    /// When the window or gap in progress on this core ends.
+    #[inline]
+    pub fn window_end_on(&self, core: CoreIndex) -> Instant {
+        self.board.next_tick_of(core)
     }
 
     /// Whose window is in progress on the selected core.
     #[inline]
     pub fn current_partition(&self) -> Option<PartitionIndex> {
-        self.cores[self.selected.0].seat.map(|seat| seat.partition)
+        self.partition_on(self.selected)
+    }
+
+    /// Whose window is in progress on this core.
+    #[inline]
+    pub fn partition_on(&self, core: CoreIndex) -> Option<PartitionIndex> {
+        self.cores[core.0].seat.map(|seat| seat.partition)
     }
 
     /// How many major frames have begun, and when the last of them ends.
@@ -224,6 +242,12 @@ impl Kernel {
     /// The records that have yet to be taken.
     pub fn records(&self) -> &[Record] {
         &self.journal.records
+    }
+
+    /// The orders that are yet to be taken.
+    #[inline]
+    pub fn orders(&self) -> &[Order] {
+        &self.journal.orders
     }
 
     /// Moves the records so far to the end of `records`.

@@ -69,7 +69,16 @@ pub const WORKLOADS: &[Workload] = &[
         operations: COMPUTATIONS,
         prepare: || Ok(time_frames(warm(&COMPUTE, Clock::Virtual, 3)?, 1)),
     },
-    Workload { name: "compute_real", operations: COMPUTATIONS, prepare: compute_on_the_real_clock },
+    Workload {
+        name: "compute_real",
+        operations: COMPUTATIONS,
+        prepare: || compute_on_the_real_clock(1),
+    },
+    Workload {
+        name: "compute_real_2_cores",
+        operations: 2 * COMPUTATIONS,
+        prepare: || compute_on_the_real_clock(2),
+    },
     Workload {
         name: "compute_2_cores",
         operations: 2 * COMPUTATIONS,
@@ -165,9 +174,11 @@ fn side_by_side(program: Program, cores: u32) -> Result<Runner> {
     Ok(time_frames(module, 1))
 }
 
-fn compute_on_the_real_clock() -> Result<Runner> {
+/// Gives how long the first core was busy, while each of the others did the same work.
+fn compute_on_the_real_clock(cores: u32) -> Result<Runner> {
+    let config = Layout { partitions: cores, ..COMPUTE }.config_on(cores)?;
     Ok(Box::new(move |batches| {
-        let mut module = Module::builder(&COMPUTE.config()?).clock(Clock::Real).build()?;
+        let mut module = Module::builder(&config).clock(Clock::Real).build()?;
         let progress = |module: &Module| {
             let partition = module.summary().partitions.remove(0);
             (partition.processes.get(1).map_or(0, |it| it.releases), partition.busy_time)
@@ -204,12 +215,12 @@ pub fn memory_of_an_idle_process() -> Result<Option<u64>> {
 /// after.
 pub type Absence = (Duration, Duration);
 
-/// Runs two spinning partitions on the real clock, and gives what each saw.
-pub fn real_absences(frames: u64) -> Result<[Vec<Absence>; 2]> {
+/// Runs two spinning partitions on each core of the real clock, and gives what those of core 0 saw.
+pub fn real_absences(cores: u32, frames: u64) -> Result<[Vec<Absence>; 2]> {
     struct Collector(std::sync::mpsc::Sender<(bool, Absence)>);
     impl crate::Observer for Collector {
         fn event(&mut self, event: &crate::Event) -> std::io::Result<()> {
-            if let crate::EventKind::Output { text } = &event.kind {
+            if let (crate::EventKind::Output { text }, None | Some(0)) = (&event.kind, event.core) {
                 let time = |digits: &[u8]| {
                     Duration::from_nanos(
                         digits.iter().fold(0, |sum, digit| sum << 4 | u64::from(digit & 15)),
@@ -218,7 +229,7 @@ pub fn real_absences(frames: u64) -> Result<[Vec<Absence>; 2]> {
                 let (last, first) = text.as_bytes().split_at(16);
                 _ = self
                     .0
-                    .send((event.partition.as_deref() == Some("p1"), (time(last), time(first))));
+                    .send((event.partition.as_deref() != Some("p0"), (time(last), time(first))));
             }
             Ok(())
         }
@@ -230,12 +241,12 @@ pub fn real_absences(frames: u64) -> Result<[Vec<Absence>; 2]> {
     let (sender, receiver) = std::sync::mpsc::channel();
     let layout = Layout {
         program: Program::Watch,
-        partitions: 2,
+        partitions: 2 * cores,
         processes: 1,
         window: WINDOW,
         cpu: "10GHz",
     };
-    Module::builder(&layout.config()?)
+    Module::builder(&layout.config_on(cores)?)
         .clock(Clock::Real)
         .observer(Collector(sender))
         .build()?

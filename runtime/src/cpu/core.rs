@@ -2,7 +2,8 @@
 //!
 //! Nothing else in the processor belongs to a core. The time that a process may have before it
 //! must return to the loop is its *slice*. All of this but the clock matters only during a slice, so
-//! on the virtual clock one value serves each of the module's cores in turn.
+//! on the virtual clock one value serves each of the module's cores in turn. On the real clock the
+//! slices of the other cores are set aside while a thread has the machine.
 
 use wasm653_internal_image::control::LibraryLock;
 use wasm653_internal_image::gate::Status;
@@ -34,6 +35,16 @@ pub(crate) struct Core {
     pub clock: CoreClock,
 }
 
+/// What [`Core`] holds for a slice, while it stands for another of the module's cores.
+#[derive(Clone)]
+pub(super) struct Slice {
+    process: Running,
+    activity: Activity,
+    loan: Option<Loan>,
+    latest: Instant,
+    alarm: Instant,
+}
+
 impl Core {
     pub(super) fn new(clock: CoreClock) -> Self {
         Self {
@@ -44,6 +55,22 @@ impl Core {
             alarm: Instant::ZERO,
             clock,
         }
+    }
+
+    pub(super) fn slice(&self) -> Slice {
+        let Self { process, activity, loan, latest, alarm, clock: _ } = *self;
+        Slice { process, activity, loan, latest, alarm }
+    }
+
+    #[inline]
+    pub(super) fn exchange_slice(&mut self, other: &mut Slice) {
+        Slice {
+            process: self.process,
+            activity: self.activity,
+            loan: self.loan,
+            latest: self.latest,
+            alarm: self.alarm,
+        } = std::mem::replace(other, self.slice());
     }
 
     /// When the slice ends.

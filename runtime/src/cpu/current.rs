@@ -2,15 +2,22 @@
 //!
 //! Every process has a store of its own, and the host functions of all of them need the one
 //! machine. They find it here, which costs them no lock. The loop lets go of it before each poll,
-//! and a host function before it returns, so the two never borrow it at once.
+//! and a host function before it returns, so the two never borrow it at once. If several threads
+//! share the machine, it is here only for the length of each such borrow.
 
 use std::cell::RefCell;
+use std::sync::Arc;
 use std::task::Poll;
 
+use wasm653_internal_kernel::CoreIndex;
+
+use super::baton::Baton;
 use super::machine::Machine;
 
 thread_local! {
     static MACHINE: RefCell<Option<Box<Machine>>> = const { RefCell::new(None) };
+    /// Where to get the machine if it is not here, and for which core.
+    static SHARED: RefCell<Option<(Arc<Baton>, CoreIndex)>> = const { RefCell::new(None) };
 }
 
 /// Makes a machine this thread's current one, and takes it back when it is dropped, even if an
@@ -32,13 +39,53 @@ impl Drop for Current<'_> {
     }
 }
 
+/// Lets this thread play one core of a machine that it shares with others, until it is dropped.
+pub(super) struct Sharing(());
+
+impl Sharing {
+    pub fn begin(baton: Arc<Baton>, core: CoreIndex) -> Self {
+        SHARED.set(Some((baton, core)));
+        Self(())
+    }
+}
+
+impl Drop for Sharing {
+    fn drop(&mut self) {
+        // A panic may have left the machine here.
+        give_back(&mut MACHINE.take());
+        SHARED.take();
+    }
+}
+
+#[inline(never)]
+fn borrow_shared() -> Box<Machine> {
+    SHARED.with_borrow(|shared| {
+        let (baton, core) = shared.as_ref().expect("guests run only inside `run`");
+        baton.take(*core)
+    })
+}
+
+#[inline(never)]
+fn give_back(place: &mut Option<Box<Machine>>) {
+    SHARED.with_borrow(|shared| {
+        if let (Some((baton, _)), Some(machine)) = (shared, place.take()) {
+            baton.give(machine);
+        }
+    })
+}
+
 /// Lends the current machine to `action`, with the process's work so far counted as time.
 #[inline(always)]
 pub(crate) fn with_machine<T>(action: impl FnOnce(&mut Machine) -> T) -> T {
-    MACHINE.with_borrow_mut(|machine| {
-        let machine = machine.as_mut().expect("guests run only inside `run`");
+    MACHINE.with_borrow_mut(|place| {
+        let is_shared = place.is_none();
+        let machine = place.get_or_insert_with(borrow_shared);
         machine.core.count_work(&mut machine.kernel);
-        action(machine)
+        let result = action(machine);
+        if is_shared {
+            give_back(place);
+        }
+        result
     })
 }
 

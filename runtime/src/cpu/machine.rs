@@ -7,7 +7,7 @@ use wasm653_internal_kernel::config::PartitionIndex;
 use wasm653_internal_kernel::{Happening, Instant, Kernel, Name, Order};
 
 use super::clock::CoreClock;
-use super::core::Core;
+use super::core::{Core, Slice};
 use super::inspector::{Inspector, Moment, Scene};
 use super::partition::Partition;
 use super::publisher::Publisher;
@@ -19,6 +19,8 @@ use crate::{EventKind, Stopper, Summary};
 pub(crate) struct Machine {
     pub kernel: Kernel,
     pub core: Core,
+    /// By core, for those that `core` does not stand for at the moment. Only threads need them.
+    pub(super) slices: Vec<Slice>,
     pub partitions: Vec<Partition>,
     pub publisher: Publisher,
     pub inspectors: Vec<Box<dyn Inspector>>,
@@ -40,9 +42,11 @@ impl Machine {
         partitions: Vec<Partition>,
         publisher: Publisher,
     ) -> Self {
+        let core = Core::new(clock);
         Self {
+            slices: kernel.cores().map(|_| core.slice()).collect(),
             kernel,
-            core: Core::new(clock),
+            core,
             partitions,
             publisher,
             inspectors: Vec::new(),

@@ -10,7 +10,7 @@ use super::ending::Abort;
 
 /// A handle on a memory that a partition's instances share.
 ///
-/// The memory is "shared" only in type. All of a partition's code runs on the scheduling thread,
+/// The memory is "shared" only in type. A partition's code runs on one thread at a time,
 /// and none of it while a host function holds a slice. Each host function uses one handle on a
 /// memory at a time, so the borrow rules of that handle are those of the memory.
 #[derive(Clone)]

@@ -21,9 +21,11 @@
 //! | `lifecycle.rs`, `store.rs`, `ending.rs`, `violation.rs` | How a process starts and ends |
 //! | `collector.rs` | The time of a process that has collected objects |
 //! | `schedule.rs` | The loop |
+//! | `threads.rs`, `baton.rs` | A thread for each core on the real clock, and how they share the machine |
 
 mod activity;
 mod addresses;
+mod baton;
 mod c_state;
 mod clock;
 mod collector;
@@ -46,6 +48,7 @@ mod shared_stack;
 mod storage;
 mod store;
 mod task;
+mod threads;
 mod violation;
 
 pub(crate) use self::clock::meter::refund_signal;
@@ -60,7 +63,8 @@ pub(crate) use self::output::Stream;
 pub(crate) use self::partition::Partition;
 pub(crate) use self::program::{Code, Context, Environment, Launcher, ModuleCode, Program};
 pub(crate) use self::publisher::Publisher;
-pub(crate) use self::schedule::{Limit, run};
+pub(crate) use self::schedule::Limit;
 pub(crate) use self::storage::Manner;
 pub(crate) use self::store::{Guest, new_store};
 pub(crate) use self::task::Unfinished;
+pub(crate) use self::threads::run;

@@ -7,7 +7,7 @@
 use wasm653_internal_image::control::{self, LibraryLock};
 use wasm653_internal_image::gate::Status;
 use wasm653_internal_kernel::services::Unmet;
-use wasm653_internal_kernel::{Duration, Instant};
+use wasm653_internal_kernel::{Duration, Instant, Order};
 
 use super::clock::{BYTES_PER_FUEL, SERVICE_FUEL, Timekeeper};
 use super::ending::Abort;
@@ -146,10 +146,19 @@ impl Machine {
         self.partition().random.u64(..)
     }
 
+    /// Whether another core has reset the module, which the process here has yet to notice. The
+    /// kernel's account of its memory is then that of the partition's next start.
+    pub(super) fn is_wiped(&self) -> bool {
+        self.kernel.orders().contains(&Order::Wipe(self.core.process.partition))
+    }
+
     /// `memory.grow`. Gives the first of the new pages, or `None` if the partition may not have
     /// them. If it may and the host has none, that is the host's failure.
     pub fn grow_memory(&mut self, pages: u32) -> Result<Option<u32>, Abort> {
         self.charge(SERVICE_FUEL);
+        if self.is_wiped() {
+            return Ok(None);
+        }
         let index = self.core.process.partition;
         let partition = &mut self.partitions[index.0];
         let (Some(conventions), Some(space)) =

@@ -38,8 +38,8 @@ pub(crate) struct Limit {
     pub frames: u64,
 }
 
-/// Runs the machine in `home` up to a limit.
-pub(crate) fn run(home: &mut Option<Box<Machine>>, limit: Limit) -> Stop {
+/// Runs the machine in `home` up to a limit, on the calling thread alone.
+pub(super) fn run(home: &mut Option<Box<Machine>>, limit: Limit) -> Stop {
     home.iter_mut().for_each(|machine| machine.core.clock.end_slice());
     let _current = Current::take_from(home);
     // Nothing ever wakes a context. The loop polls one when the kernel says so.
@@ -66,43 +66,50 @@ impl Machine {
     #[inline]
     fn schedule(&mut self, limit: Limit) -> Result<Context, Stop> {
         loop {
-            if self.kernel.has_news() {
-                self.obey_kernel();
-            }
-            let (frames, frame_end) = self.kernel.frames_begun();
-            let end = if frames >= limit.frames { limit.time.min(frame_end) } else { limit.time };
-            if self.kernel.is_shut_down() {
-                return Err(Stop::ShutDown);
-            } else if self.kernel.now() >= end {
-                return Err(Stop::Reached);
-            }
-            self.inspect(Moment::Turn);
-            if self.stopper.take() || self.has_failed() {
-                return Err(Stop::Interrupted);
-            } else if self.kernel.now() >= self.kernel.next_alarm() {
-                self.core.clock.serve_interrupts(&mut self.kernel);
-                continue;
-            }
-            let end = self.next_turn(end);
-            let Some(latest) = self.core.clock.select_core(&mut self.kernel, end) else { continue };
-            self.core.plan_slice(&self.kernel, latest);
-            let alarm = self.core.alarm();
-            let context = match self.core.clock.catch_up(&mut self.kernel, alarm) {
-                Step::Dispatch => self.dispatch(),
-                Step::BeginWindow if self.take_arrivals(true) => None,
-                Step::BeginWindow => self.dispatch(),
-                Step::Rehearse => self.rehearse(),
-                Step::ReportStall(lost) => {
-                    self.inspect_health();
-                    self.report_in_module(EventKind::Stall { lost: lost.into() });
-                    None
-                }
-                Step::LookAgain => None,
-            };
-            if let Some(context) = context {
+            if let Some(context) = self.go_round(limit)? {
                 return Ok(context);
             }
         }
+    }
+
+    /// Goes round the loop once. Gives a context if there is code to run.
+    #[inline(always)]
+    pub(super) fn go_round(&mut self, limit: Limit) -> Result<Option<Context>, Stop> {
+        if self.kernel.has_news() {
+            self.obey_kernel();
+        }
+        let (frames, frame_end) = self.kernel.frames_begun();
+        let end = if frames >= limit.frames { limit.time.min(frame_end) } else { limit.time };
+        if self.kernel.is_shut_down() {
+            return Err(Stop::ShutDown);
+        } else if self.kernel.now() >= end {
+            return Err(Stop::Reached);
+        }
+        self.inspect(Moment::Turn);
+        if self.stopper.take() || self.has_failed() {
+            return Err(Stop::Interrupted);
+        } else if self.kernel.now() >= self.kernel.next_alarm() {
+            self.core.clock.serve_interrupts(&mut self.kernel);
+            return Ok(None);
+        }
+        let end = self.next_turn(end);
+        let Some(latest) = self.core.clock.select_core(&mut self.kernel, end) else {
+            return Ok(None);
+        };
+        self.core.plan_slice(&self.kernel, latest);
+        let alarm = self.core.alarm();
+        Ok(match self.core.clock.catch_up(&mut self.kernel, alarm) {
+            Step::Dispatch => self.dispatch(),
+            Step::BeginWindow if self.take_arrivals(true) => None,
+            Step::BeginWindow => self.dispatch(),
+            Step::Rehearse => self.rehearse(),
+            Step::ReportStall(lost) => {
+                self.inspect_health();
+                self.report_in_module(EventKind::Stall { lost: lost.into() });
+                None
+            }
+            Step::LookAgain => None,
+        })
     }
 
     #[inline]
@@ -220,7 +227,7 @@ impl Machine {
 
     /// Takes back the context that was polled.
     #[inline]
-    fn put_back(&mut self, context: Context, poll: Poll<wasmtime::Result<()>>) {
+    pub(super) fn put_back(&mut self, context: Context, poll: Poll<wasmtime::Result<()>>) {
         if let Some(loan) = self.core.loan.take() {
             let used = self.core.clock.work_since(&self.kernel, loan.since, self.core.alarm());
             self.task().borrowed[loan.lock as usize] += used;
@@ -241,7 +248,10 @@ impl Machine {
                 self.partition().free_locks(slot);
             }
         }
-        if let Activity::Polling(time) = activity {
+        // Another core may have taken the process off this one meanwhile. It then asks again later.
+        if let Activity::Polling(time) = activity
+            && self.kernel.running() == Some(self.core.process)
+        {
             self.begin_sleep(time - self.kernel.now());
         }
     }

@@ -102,7 +102,8 @@ impl ResourceLimiter for Limiter {
         let pages = ((desired - current) as u64).div_ceil(PAGE_SIZE);
         let fits = maximum.is_none_or(|maximum| desired <= maximum)
             && with_machine(|machine| {
-                machine.kernel.grow_private_memory(machine.core.process, pages)
+                !machine.is_wiped()
+                    && machine.kernel.grow_private_memory(machine.core.process, pages)
             });
         if !fits && current == 0 {
             let cause = format!(

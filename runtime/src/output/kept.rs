@@ -43,7 +43,13 @@ impl KeptEvents {
         let mut state = std::mem::take(&mut *self.state());
         if state.lost > 0 {
             let kind = EventKind::Lost { events: state.lost, timeline: state.lost_timeline };
-            state.keep(&Event { time: state.time, partition: None, process: None, kind });
+            state.keep(&Event {
+                time: state.time,
+                core: None,
+                partition: None,
+                process: None,
+                kind,
+            });
         }
         line.push(b'[');
         line.append(&mut state.records);
@@ -104,7 +110,8 @@ mod tests {
     #[test]
     fn a_flood_is_counted_and_leaves_room_for_a_warning() {
         let mut kept = KeptEvents { room: 4000, ..KeptEvents::new(true) };
-        let event = |kind| Event { time: Duration::ZERO, partition: None, process: None, kind };
+        let event =
+            |kind| Event { time: Duration::ZERO, core: None, partition: None, process: None, kind };
         for _ in 0..1000 {
             kept.event(&event(EventKind::Window { duration: Duration::ZERO })).unwrap();
             kept.event(&event(EventKind::Output { text: "noise".into() })).unwrap();

@@ -1,4 +1,4 @@
-//! Modules with several cores, on the virtual clock. A quantum is 20 µs at the default speed.
+//! Modules with several cores, mostly on the virtual clock. A quantum is 20 µs at the default speed.
 
 use std::time::Duration;
 
@@ -216,8 +216,25 @@ fn the_error_handler_pauses_the_other_core_unless_it_is_told_not_to() {
 }
 
 #[test]
-fn the_real_clock_says_that_it_has_one_core() {
-    let config = config(&[(1, COUNTER); 2], "");
-    let error = builder(&config).clock(Clock::Real).build().err().unwrap().to_string();
-    assert!(error.contains("has 2 cores") && error.contains("virtual clock"), "{error}");
+fn on_the_real_clock_the_cores_of_a_partition_take_turns_and_its_locks_hold() {
+    let mutex = ["(call $ACQUIRE_MUTEX #1 #-1L #0)", "(call $RELEASE_MUTEX #1 #0)"];
+    // The second ends only if the first gets a turn, and the first never waits.
+    let spinners = "
+        (func $first (loop (i64.store #512 (i64.add (i64.load #512) #1L)) (br 0)))
+        (func $second (loop (br_if 0 (i64.lt_u (i64.load #512) #1000000L))) (call $say #1L) (call $say #400L))";
+    for config in
+        [contest(mutex[0], mutex[1], "add"), contest("", "", "malloc"), pair(spinners, "")]
+    {
+        let mut module = builder(&config).clock(Clock::Real).build().unwrap();
+        let mut events = Vec::new();
+        while said(&events).len() < 2 {
+            assert!(module.now() < Duration::from_secs(60), "the processes never ended");
+            module.run_frames(20).unwrap();
+            events.extend(module.take_events());
+        }
+        assert_eq!(said(&events)[1], 400);
+        assert!(events.iter().any(|it| {
+            matches!(&it.kind, EventKind::Warning { text, .. } if text.contains("take turns, so p0 can"))
+        }));
+    }
 }

@@ -4,6 +4,7 @@
 
 mod command;
 mod cores;
+mod cores_in_parallel;
 mod demo;
 mod docs;
 mod hardware;

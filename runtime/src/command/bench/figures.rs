@@ -16,6 +16,7 @@ pub struct Figures {
     pub demo_start: f64,
     pub idle_process_bytes: Option<u64>,
     pub real_clock: Switches,
+    pub real_clock_2_cores: Switches,
     /// Absent where the system has no such signals.
     pub sigstop: Option<Switches>,
 }

@@ -65,7 +65,8 @@ pub fn run(args: &Args) -> Result<String> {
         simulated_hour,
         demo_start: median((0..rounds + 2).map(|_| demo_start()).collect::<Result<_>>()?),
         idle_process_bytes,
-        real_clock: Switches::of(&bench::switches(&bench::real_absences(frames)?)),
+        real_clock: Switches::of(&bench::switches(&bench::real_absences(1, frames)?)),
+        real_clock_2_cores: Switches::of(&bench::switches(&bench::real_absences(2, frames)?)),
         sigstop: sigstop::absences(frames)?.map(|it| Switches::of(&bench::switches(&it))),
     };
     Ok(if args.json {

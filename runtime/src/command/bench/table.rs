@@ -88,6 +88,24 @@ pub(super) fn table(figures: &Figures) -> String {
         beside("computation on 2 cores", "compute_2_cores", "compute_virtual", "one core"),
         beside("computation on 16 cores", "compute_16_cores", "compute_virtual", "one core"),
         beside("nothing but GET_TIME on 2 cores", "get_time_2_cores", "get_time", "one core"),
+        "\nTwo cores on the real clock".to_owned(),
+        row(
+            "computation, with both at work",
+            time(figures.workloads["compute_real_2_cores"]),
+            format!(
+                "{:.2} x the work of one core",
+                figures.workloads["compute_real"] / figures.workloads["compute_real_2_cores"]
+            ),
+        ),
+        row(
+            "median gap between guests",
+            time(figures.real_clock_2_cores.gap.median as f64),
+            format!(
+                "{:.2} x one core",
+                figures.real_clock_2_cores.gap.median as f64
+                    / figures.real_clock.gap.median.max(1) as f64
+            ),
+        ),
         format!(
             "\n{:<46}{:>10}{:>10}{:>10}",
             "Real clock, two spinning partitions, 5 ms", "median", "p99", "max"

@@ -9,7 +9,7 @@ use wasm653_internal_kernel::config::PartitionIndex;
 use wasm653_internal_kernel::{Duration, Instant, Kernel};
 use wasmtime::Engine;
 
-use super::real::RealClock;
+use super::real::{ParallelClock, RealClock};
 use super::timekeeper::{Step, Timekeeper};
 use super::virtual_time::VirtualClock;
 use crate::cpu::activity::Resumption;
@@ -18,6 +18,8 @@ use crate::{Clock, Config, Lateness, Timer};
 pub(crate) enum CoreClock {
     Virtual(VirtualClock),
     Real(Box<RealClock>),
+    /// The real clock, if the module has several cores.
+    Parallel(Box<ParallelClock>),
 }
 
 impl CoreClock {
@@ -31,14 +33,16 @@ impl CoreClock {
         Ok(match clock {
             Clock::Virtual => Self::Virtual(VirtualClock::new(config)),
             Clock::Real if config.kernel.cores > 1 => {
-                return Err(io::Error::other(format!(
-                    "the module has {} cores, and the real clock runs only modules with one; run it \
-                     on the virtual clock, or set `cores = 1` in [module]",
-                    config.kernel.cores
-                )));
+                Self::Parallel(Box::new(ParallelClock::new(config, engine, timer)?))
             }
             Clock::Real => Self::Real(Box::new(RealClock::new(config, engine, timer)?)),
         })
+    }
+
+    /// The clock, if it needs a thread for each core.
+    #[inline]
+    pub(in crate::cpu) fn parallel(&mut self) -> Option<&mut ParallelClock> {
+        if let Self::Parallel(clock) = self { Some(clock) } else { None }
     }
 }
 
@@ -50,6 +54,7 @@ macro_rules! pass_on {
             match self {
                 Self::Virtual(clock) => clock.$name($($argument),*),
                 Self::Real(clock) => clock.$name($($argument),*),
+                Self::Parallel(clock) => clock.$name($($argument),*),
             }
         }
     )*};

@@ -1,9 +1,9 @@
 //! The command and its outputs, as a user meets them.
 
 mod console;
+mod cores;
 mod coverage;
 mod debugger;
-mod cores;
 mod ending;
 mod event_log;
 mod files;

@@ -51,8 +51,9 @@ fn stopping_a_c_process_inside_malloc_or_printf_wedges_nothing() {
 
 #[test]
 fn c_keeps_its_heap_and_its_lines_whole_on_two_cores() {
-    let run =
-        |args| run_to_idle("c_heap", &format!("args = {args}\ncores = 2\n[module]\ncores = 2"));
+    let run = |args| {
+        run_to_idle(&alone("c_heap", &format!("args = {args}\ncores = 2\n[module]\ncores = 2")))
+    };
     assert_whole_lines(run("['20000']"), 20_000);
 
     let mut lines = run("['5000', 'stop']");

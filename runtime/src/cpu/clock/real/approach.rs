@@ -287,3 +287,53 @@ impl Approach {
         }
     }
 }
+
+/// For a core that is one of several. Its thread lasts for one run, and has to let go of the machine
+/// before it waits.
+impl Approach {
+    pub fn enter_thread(&mut self) -> io::Result<()> {
+        host::sleep_punctually();
+        self.absence.start_afresh(self.wall.now());
+        self.interrupter.enter_thread()
+    }
+
+    pub fn leave_thread(&mut self) {
+        self.silence_timer();
+        self.interrupter.leave_thread();
+    }
+
+    /// Makes the running process come to the host at its next check. Any thread may ask for that.
+    pub fn interrupt_now(&self) {
+        self.interrupter.ring_now();
+    }
+
+    /// A rehearsal would keep the machine from the other cores just when they need it too.
+    #[inline]
+    pub fn forgo_rehearsal(&mut self, alarm: Instant) {
+        self.rehearsed_for = alarm;
+    }
+
+    /// Readies the core to idle until `time`. Gives when to wake, or `None` if it is to spin.
+    pub fn plan_idling(&mut self, kernel: &Kernel, time: Instant) -> Option<Instant> {
+        let now = self.wall.now();
+        if !self.would_sleep(now, time) {
+            if self.begun_for != time {
+                self.begin(kernel, now, time);
+            }
+            return None;
+        }
+        self.silence_timer();
+        self.absence.compare(&self.wall, now, self.margins.stall);
+        Some((time - self.costs.sleep_lead(time - now)).min(now + LONGEST_UNATTENDED))
+    }
+
+    /// The thread is back from a sleep that was to end at `due`.
+    pub fn end_sleep(&mut self, due: Instant) {
+        let now = self.wall.now();
+        self.absence.start_afresh(now);
+        if now >= due {
+            self.costs.wake_up.record(now - due);
+            self.update_margins();
+        }
+    }
+}

@@ -35,8 +35,10 @@ pub(super) struct Interrupter {
 
 impl Interrupter {
     /// The watcher's thread begins here, before the user can confine the module's to one core.
-    pub fn new(engine: &Engine, wanted: Option<Timer>) -> io::Result<Self> {
-        let has_spare_core = std::thread::available_parallelism().is_ok_and(|it| it.get() > 1);
+    /// Each of the module's `cores` has an interrupter, and so would need a spare core for it.
+    pub fn new(engine: &Engine, wanted: Option<Timer>, cores: usize) -> io::Result<Self> {
+        let has_spare_core =
+            std::thread::available_parallelism().is_ok_and(|it| it.get() >= 2 * cores);
         let its_engine = engine.clone();
         Ok(Self {
             engine: engine.clone(),
@@ -98,6 +100,19 @@ impl Interrupter {
             self.silence();
             (self.timer, *cost) = (Timer::Signal, signal);
         }
+    }
+
+    /// Gives up the signal timer, which only the thread that made it may drop.
+    pub fn leave_thread(&mut self) {
+        self.signal = None;
+    }
+
+    /// Makes a signal timer for the calling thread, if one is in use or may come to be.
+    pub fn enter_thread(&mut self) -> io::Result<()> {
+        if self.timer == Timer::Signal || self.signal_cost.is_some() {
+            self.signal = Some(SignalTimer::new(&self.engine)?);
+        }
+        Ok(())
     }
 
     pub fn timer(&self) -> Timer {

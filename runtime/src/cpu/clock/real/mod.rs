@@ -11,20 +11,23 @@
 //! | `approach.rs`, `rehearsal.rs` | The way to an alarm |
 //! | `absence.rs`, `stalls.rs` | Finding lost time, and postponing deadlines by it |
 //! | `wall.rs`, `lateness.rs` | Reading the host's clock, and the figures of the summary |
+//! | `disposal.rs` | Freeing memory on another thread |
+//! | `parallel.rs` | The clock that takes this one's place if the module has several cores |
 
 mod absence;
 mod approach;
 mod cost;
+mod disposal;
 mod interrupter;
 mod lateness;
 mod margins;
+mod parallel;
 mod rehearsal;
 mod stalls;
 mod wall;
 mod watcher;
 
 use std::io;
-use std::sync::mpsc::{SyncSender, sync_channel};
 
 use wasm653_internal_kernel::config::PartitionIndex;
 use wasm653_internal_kernel::{Duration, Instant, Kernel};
@@ -32,9 +35,11 @@ use wasmtime::Engine;
 
 use self::approach::Approach;
 use self::cost::Cost;
+use self::disposal::Disposal;
 use self::interrupter::Interrupter;
 use self::lateness::Histogram;
 use self::margins::Demand;
+pub(crate) use self::parallel::{ParallelClock, Wait};
 use self::stalls::Stalls;
 use super::timekeeper::{Step, Timekeeper};
 use crate::cpu::activity::Resumption;
@@ -59,18 +64,14 @@ pub(crate) struct RealClock {
     /// When the start in progress began.
     start_began: Option<Instant>,
     demand: Demand,
-    garbage: SyncSender<Box<dyn Send>>,
+    disposal: Disposal,
 }
 
 impl RealClock {
     pub fn new(config: &Config, engine: &Engine, timer: Option<Timer>) -> io::Result<Self> {
-        let (garbage, bin) = sync_channel(4096);
-        std::thread::Builder::new()
-            .name("wasm653-dispose".into())
-            .spawn(move || bin.into_iter().for_each(drop))?;
         let partitions = config.kernel.partitions.len();
         Ok(Self {
-            approach: Approach::new(Interrupter::new(engine, timer)?),
+            approach: Approach::new(Interrupter::new(engine, timer, 1)?),
             seen: Instant::ZERO,
             window_start: Instant::ZERO,
             is_new_window: false,
@@ -81,7 +82,7 @@ impl RealClock {
             start_costs: vec![Cost::default(); partitions],
             start_began: None,
             demand: Demand::of(&config.kernel),
-            garbage,
+            disposal: Disposal::new()?,
         })
     }
 
@@ -241,9 +242,8 @@ impl Timekeeper for RealClock {
         if is_late { Duration::ZERO } else { self.work_time(kernel) - reading }
     }
 
-    /// Drops it on another thread, or here if that one is far behind.
     fn dispose(&self, garbage: impl Send + 'static) {
-        _ = self.garbage.try_send(Box::new(garbage));
+        self.disposal.take(garbage);
     }
 
     fn lateness(&self) -> Option<Lateness> {

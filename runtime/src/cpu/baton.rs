@@ -1,0 +1,89 @@
+//! Passes the one machine between the threads of a module's cores, on the real clock.
+//!
+//! A thread has the machine only for a request or for a turn of the loop, which is far shorter than
+//! going to sleep would take. So the others spin, and are served in the order in which they came.
+
+use std::sync::atomic::AtomicUsize;
+use std::sync::atomic::Ordering::{Acquire, Relaxed, Release};
+use std::sync::{Mutex, PoisonError};
+use std::time::Instant;
+
+use wasm653_internal_kernel::CoreIndex;
+
+use super::machine::Machine;
+
+/// How often a thread spins before it first offers its core to the thread that it waits for.
+const SPINS: u32 = 1 << 10;
+
+pub(super) struct Baton {
+    next_ticket: AtomicUsize,
+    serving: AtomicUsize,
+    /// Only the thread that is being served ever locks it.
+    machine: Mutex<Passed>,
+}
+
+struct Passed(Option<Box<Machine>>);
+
+// SAFETY: one thread at a time has the machine, and the mutex orders their uses of it. The parts
+// that are not `Send` are reached only through it: the contexts, which are polled without it, are
+// `Send`, and so share none of those parts. The only parts that belong to a thread are the signal
+// timers. Each is made, set and dropped by the thread that plays its core, between `join` and `leave`.
+#[allow(unsafe_code, reason = "the machine holds timers that are tied to their threads")]
+unsafe impl Send for Passed {}
+
+impl Baton {
+    pub fn new(machine: Option<Box<Machine>>) -> Self {
+        Self { next_ticket: 0.into(), serving: 0.into(), machine: Mutex::new(Passed(machine)) }
+    }
+
+    /// Waits for the machine, and sets it up for this core.
+    #[inline]
+    pub fn take(&self, core: CoreIndex) -> Box<Machine> {
+        let ticket = self.next_ticket.fetch_add(1, Relaxed);
+        let is_served = || self.serving.load(Acquire) == ticket;
+        let mut since = None;
+        (0..SPINS).take_while(|_| !is_served()).for_each(|_| std::hint::spin_loop());
+        if !is_served() {
+            since = Some(Instant::now());
+            while !is_served() {
+                std::thread::yield_now();
+            }
+        }
+        let mut machine = self.exchange(None).expect("whoever had the machine has given it back");
+        machine.turn_to(core);
+        if let (Some(since), Some(clock)) = (since, machine.core.clock.parallel()) {
+            clock.note_wait(&machine.kernel, since.elapsed());
+        }
+        machine
+    }
+
+    /// Gives the machine to the next thread, and tells those whose core has changed.
+    #[inline]
+    pub fn give(&self, mut machine: Box<Machine>) {
+        if let Some(clock) = machine.core.clock.parallel() {
+            clock.call_others(&machine.kernel);
+        }
+        self.exchange(Some(machine));
+        self.serving.fetch_add(1, Release);
+    }
+
+    /// Puts something in the machine's place, and gives what was there.
+    #[inline]
+    pub fn exchange(&self, machine: Option<Box<Machine>>) -> Option<Box<Machine>> {
+        let mut passed = self.machine.lock().unwrap_or_else(PoisonError::into_inner);
+        std::mem::replace(&mut passed.0, machine)
+    }
+}
+
+impl Machine {
+    /// Makes `self.core` and the kernel stand for this core.
+    #[inline]
+    fn turn_to(&mut self, core: CoreIndex) {
+        let last = self.kernel.selected();
+        if core != last {
+            self.core.exchange_slice(&mut self.slices[last.0]);
+            self.core.exchange_slice(&mut self.slices[core.0]);
+            self.kernel.select(core);
+        }
+    }
+}
