@@ -18,7 +18,12 @@ impl Interface {
 
     /// Whether its functions are the standard's, and so have a C binding.
     pub fn is_apex(&self) -> bool {
-        !matches!(self.name.as_str(), "in-place" | "language")
+        !matches!(self.name.as_str(), "in-place" | "language" | "block-copies")
+    }
+
+    /// Whether a core module has no use for it.
+    pub fn is_for_components(&self) -> bool {
+        self.name == "block-copies"
     }
 
     /// Whether C has it in `ARINC653P2.h` alone. These groups define words as common as READ and

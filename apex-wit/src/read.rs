@@ -102,11 +102,11 @@ fn text(docs: &Docs) -> String {
 #[cfg(test)]
 mod tests {
     #[test]
-    fn the_package_has_the_68_services_of_part_1_and_33_of_part_2() {
+    fn the_package_has_the_68_services_of_part_1_and_34_of_part_2() {
         let part_2 = (crate::interfaces().iter())
             .filter(|interface| interface.docs.starts_with("Part 2"))
             .map(|interface| interface.functions.len())
             .sum::<usize>();
-        assert_eq!((crate::services().count() - part_2, part_2), (68, 33));
+        assert_eq!((crate::services().count() - part_2, part_2), (68, 34));
     }
 }

@@ -1629,6 +1629,33 @@ export function renameDirectory(oldDirectoryName: FileName, newDirectoryName: Fi
   };
 }
 
+// Part 2: memory blocks
+
+/** An address in the caller's memory. A component is given 0, and uses `BlockCopies`. */
+export type MemoryBlockAddr = u32;
+
+/** Bytes in a block. */
+export type MemoryBlockSize = i32;
+
+/** Where a block lies, and whether the partition may write it. */
+export class MemoryBlockStatus {
+  addr: MemoryBlockAddr;
+  mode: FileMode;
+  size: MemoryBlockSize;
+}
+
+/** Finds a block to which the partition has access. */
+export function getMemoryBlockStatus(memoryBlockName: Name): Result<MemoryBlockStatus> {
+  const frame = new ArrayBuffer(16);
+  const at = changetype<usize>(frame);
+  GET_MEMORY_BLOCK_STATUS(String.UTF8.encode(memoryBlockName, true), at, at + 12);
+  return new Result<MemoryBlockStatus>({
+    addr: load<MemoryBlockAddr>(at),
+    mode: load<FileMode>(at + 4),
+    size: load<MemoryBlockSize>(at + 8),
+  }, load<ReturnCode>(at + 12));
+}
+
 // The imports
 
 @external("arinc653:p1@0.1.0", "GET_PARTITION_STATUS")
@@ -1933,3 +1960,6 @@ declare function REMOVE_DIRECTORY(directoryName: ArrayBuffer, returnCode: usize,
 
 @external("arinc653:p1@0.1.0", "RENAME_DIRECTORY")
 declare function RENAME_DIRECTORY(oldDirectoryName: ArrayBuffer, newDirectoryName: ArrayBuffer, returnCode: usize, fileErrno: usize): void;
+
+@external("arinc653:p1@0.1.0", "GET_MEMORY_BLOCK_STATUS")
+declare function GET_MEMORY_BLOCK_STATUS(memoryBlockName: ArrayBuffer, memoryBlockStatus: usize, returnCode: usize): void;

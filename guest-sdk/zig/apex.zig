@@ -1395,6 +1395,30 @@ pub fn renameDirectory(old_directory_name: [:0]const u8, new_directory_name: [:0
     try checkErrno(file_errno);
 }
 
+// Part 2: memory blocks
+
+/// An address in the caller's memory. A component is given 0, and uses `block_copies`.
+pub const MemoryBlockAddr = [*]u8;
+
+/// Bytes in a block.
+pub const MemoryBlockSize = i32;
+
+/// Where a block lies, and whether the partition may write it.
+pub const MemoryBlockStatus = extern struct {
+    addr: MemoryBlockAddr,
+    mode: FileMode,
+    size: MemoryBlockSize,
+};
+
+/// Finds a block to which the partition has access.
+pub fn getMemoryBlockStatus(memory_block_name: [:0]const u8) Error!MemoryBlockStatus {
+    var memory_block_status: MemoryBlockStatus = undefined;
+    var return_code: ReturnCode = undefined;
+    GET_MEMORY_BLOCK_STATUS(memory_block_name, &memory_block_status, &return_code);
+    try check(return_code);
+    return memory_block_status;
+}
+
 // The imports
 
 extern "arinc653:p1@0.1.0" fn GET_PARTITION_STATUS(*PartitionStatus, *ReturnCode) void;
@@ -1498,3 +1522,4 @@ extern "arinc653:p1@0.1.0" fn CLOSE_DIRECTORY(DirectoryId, *ReturnCode, *FileErr
 extern "arinc653:p1@0.1.0" fn SYNC_DIRECTORY(DirectoryId, *ReturnCode, *FileErrno) void;
 extern "arinc653:p1@0.1.0" fn REMOVE_DIRECTORY([*:0]const u8, *ReturnCode, *FileErrno) void;
 extern "arinc653:p1@0.1.0" fn RENAME_DIRECTORY([*:0]const u8, [*:0]const u8, *ReturnCode, *FileErrno) void;
+extern "arinc653:p1@0.1.0" fn GET_MEMORY_BLOCK_STATUS([*:0]const u8, *MemoryBlockStatus, *ReturnCode) void;

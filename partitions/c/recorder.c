@@ -2,7 +2,8 @@
  * A flight recorder that finds its place again after a power failure.
  *
  * In each period it appends a numbered sample to a file, and it syncs the file after every fourth.
- * At each start it counts the samples that have survived, and notes that in a logbook.
+ * At each start it counts the samples that have survived, and notes that in a logbook. It also
+ * keeps its latest number in a memory block, which other partitions could read.
  */
 
 #include <ARINC653P2.h>
@@ -20,7 +21,10 @@ static SAMPLE_TYPE next;
 static void record(void) {
     RETURN_CODE_TYPE code;
     FILE_ERRNO_TYPE error;
+    MEMORY_BLOCK_STATUS_TYPE latest;
+    GET_MEMORY_BLOCK_STATUS("latest", &latest, &code);
     for (;;) {
+        *(volatile SAMPLE_TYPE *)latest.ADDR = next;
         WRITE_FILE(file, (MESSAGE_ADDR_TYPE)&next, sizeof next, &code, &error);
         if (code == NO_ERROR && ++next % 4 == 0) {
             SYNC_FILE(file, &code, &error);

@@ -8,7 +8,7 @@ use wasm653_internal_image::inspect::Wanted;
 use wasm653_internal_kernel::config::PartitionIndex;
 use wasm653_internal_kernel::{Kernel, PAGE_SIZE};
 
-use crate::cpu::{CoreClock, Machine, Partition, Program, Publisher};
+use crate::cpu::{CoreClock, Grants, Machine, Partition, Program, Publisher};
 use crate::loader::{self, LoadError, Loader};
 use crate::storage::{Folder, Keeper};
 use crate::{Clock, Config, Module, Observer, Timer};
@@ -120,6 +120,7 @@ impl Builder<'_> {
                     && other.tolerated == image.tolerated
                     && self.wanted[place] == self.wanted[index]
                     && has_volumes(config, place) == has_volumes(config, index)
+                    && [place, index].iter().all(|&it| blocks(config, it, None).0.is_empty())
             });
             let program = match twin {
                 Some(twin) => programs[twin].clone(),
@@ -130,6 +131,9 @@ impl Builder<'_> {
         }
         let images: Vec<_> = programs.iter().map(|program| program.for_kernel()).collect();
         let mut module = config.kernel.clone();
+        for (partition, program) in module.partitions.iter_mut().zip(&programs) {
+            partition.pages += program.pages_of_blocks();
+        }
         let folder = self.storage.map(|root| Folder::open(&root, &mut module)).transpose()?;
         let kernel = Kernel::new(&module, &images);
         let partitions = (programs.into_iter().enumerate())
@@ -139,6 +143,7 @@ impl Builder<'_> {
         let mut publisher = Publisher::new(config, self.observers, self.keep_events);
         publisher.explains_refusals = self.explain_refusals;
         let mut machine = Machine::new(kernel, clock, partitions, publisher);
+        machine.set_up_blocks();
         if let Some(folder) = folder {
             machine.kernel.keep_storage();
             machine.keeper = Some(match self.clock {
@@ -158,6 +163,8 @@ impl Builder<'_> {
             engine,
             clock: self.clock,
             has_volumes,
+            blocks: &|start| blocks(self.config, index, start),
+            budget: self.config.kernel.partitions[index].pages,
             cache: self.cache.as_deref(),
             tolerated: &image.tolerated,
             wanted: self.wanted[index],
@@ -183,6 +190,10 @@ impl Builder<'_> {
 fn has_volumes(config: &Config, partition: usize) -> bool {
     let mut rights = config.kernel.storage.volumes.iter().flat_map(|it| &it.access);
     rights.any(|it| it.0 == PartitionIndex(partition))
+}
+
+fn blocks(config: &Config, partition: usize, start: Option<u32>) -> Grants {
+    Grants(config.kernel.storage.grants(PartitionIndex(partition), start))
 }
 
 fn check_size(config: &Config, index: usize, image: &Program) -> Result<()> {

@@ -1,6 +1,7 @@
 /*
- * The services of Part 2 that keep data: logbooks and the file system. It includes ARINC653.h, which
- * has all the other services. They are apart because they define words as common as READ and SET.
+ * The services of Part 2 that keep data: logbooks, the file system and memory blocks. It includes
+ * ARINC653.h, which has all the other services. They are apart because they define words as common
+ * as READ and SET.
  *
  * A file service gives an ERRNO after its return code, and that is 0 on success.
  *
@@ -381,6 +382,32 @@ void RENAME_DIRECTORY(
     /* in  */ WASM653_CONST FILE_NAME_TYPE NEW_DIRECTORY_NAME,
     /* out */ RETURN_CODE_TYPE             *RETURN_CODE,
     /* out */ FILE_ERRNO_TYPE              *FILE_ERRNO);
+
+/* ==== Part 2: memory blocks =================================================================== */
+
+typedef NAME_TYPE MEMORY_BLOCK_NAME_TYPE;
+
+typedef FILE_MODE_TYPE MEMORY_BLOCK_MODE_TYPE;
+
+/* The first byte of a block. */
+typedef APEX_BYTE *MEMORY_BLOCK_ADDR_TYPE;
+
+/* Bytes in a block. */
+typedef APEX_INTEGER MEMORY_BLOCK_SIZE_TYPE;
+
+/* Where a block lies, and whether the partition may write it. */
+typedef struct {
+    MEMORY_BLOCK_ADDR_TYPE ADDR;
+    FILE_MODE_TYPE         MODE;
+    MEMORY_BLOCK_SIZE_TYPE SIZE;
+} MEMORY_BLOCK_STATUS_TYPE;
+
+/* Finds a block to which the partition has access. */
+WASM653_IMPORT(GET_MEMORY_BLOCK_STATUS)
+void GET_MEMORY_BLOCK_STATUS(
+    /* in  */ WASM653_CONST MEMORY_BLOCK_NAME_TYPE MEMORY_BLOCK_NAME,
+    /* out */ MEMORY_BLOCK_STATUS_TYPE             *MEMORY_BLOCK_STATUS,
+    /* out */ RETURN_CODE_TYPE                     *RETURN_CODE);
 
 #ifdef __cplusplus
 }

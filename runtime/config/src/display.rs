@@ -146,7 +146,9 @@ impl Description {
             let size = format!("{} x {}", it.max_logged_messages, Size(it.max_message_size.into()));
             row([&it.name, &"logbook", &size, name(it.partition)])
         });
-        volumes.chain(logbooks).collect()
+        let blocks = (storage.memory_blocks.iter())
+            .map(|it| row([&it.name, &"memory block", &Size(it.size.into()), &rights(&it.access)]));
+        volumes.chain(logbooks).chain(blocks).collect()
     }
 
     fn route(&self, channel: &Channel, link: Option<&UdpEnds>) -> String {

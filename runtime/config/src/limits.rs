@@ -27,7 +27,9 @@ pub(crate) const TIME: Duration = Duration::from_millis(24 * 3_600_000);
 /// The most that a UDP datagram carries over IPv4.
 pub(crate) const DATAGRAM_SIZE: u32 = 65_507;
 pub(crate) const CPU_HZ: std::ops::RangeInclusive<u64> = 1_000..=100_000_000_000;
-/// Of volumes, and of the logbooks of one partition.
+/// In bytes, of the pages of all memory blocks together.
+pub(crate) const TOTAL_BLOCKS: u32 = 1 << 30;
+/// Of volumes, of memory blocks, and of the logbooks of one partition.
 pub(crate) const STORES: usize = 64;
 /// In bytes, of all volumes and logbooks together.
 pub(crate) const TOTAL_STORAGE: u64 = 4 << 30;

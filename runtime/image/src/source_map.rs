@@ -59,6 +59,8 @@ pub enum Objection {
     Read,
     /// It was about to write to one.
     Write,
+    /// It was about to write to a memory block that its partition may only read.
+    ReadOnlyBlock,
     /// It has taken more stack than it has.
     Stack,
 }

@@ -355,13 +355,15 @@ impl Module {
     }
 }
 
-/// The volumes and logbooks of a module.
+/// The volumes, logbooks and memory blocks of a module.
 #[derive(Debug, Clone, Default)]
 pub struct Storage {
     /// Their names differ by more than case.
     pub volumes: Vec<Volume>,
     /// Those of one partition have different names.
     pub logbooks: Vec<Logbook>,
+    /// Those that one partition has access to have different names. Their pages come to at most 1 GiB.
+    pub memory_blocks: Vec<MemoryBlock>,
 }
 
 /// A volume, by its place in [`Storage::volumes`].
@@ -444,5 +446,67 @@ impl Logbook {
     pub fn size(&self) -> u64 {
         let messages = self.max_logged_messages + self.max_in_progress_messages;
         u64::from(messages) * u64::from(self.max_message_size)
+    }
+}
+
+/// Memory that outlives a restart, and that several partitions may share.
+#[derive(Debug, Clone)]
+pub struct MemoryBlock {
+    /// What partitions find it by.
+    pub name: Name,
+    /// In bytes, above 0.
+    pub size: u32,
+    /// The partitions that see it, each once.
+    pub access: Vec<(PartitionIndex, FileMode)>,
+    /// What it begins with, up to its size. The rest is zeros.
+    pub contents: Arc<[u8]>,
+}
+
+impl MemoryBlock {
+    /// The bytes of address space that it takes, which are whole pages.
+    pub fn span(&self) -> u32 {
+        self.size.next_multiple_of(crate::PAGE_SIZE as u32)
+    }
+}
+
+/// A memory block as one partition sees it.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub struct BlockGrant {
+    /// Its place in [`Storage::memory_blocks`].
+    pub index: usize,
+    /// What the partition finds it by.
+    pub name: Name,
+    /// The partition's right.
+    pub mode: FileMode,
+    /// In bytes.
+    pub size: u32,
+    /// Where it lies in the partition's memory, or 0 if it is not mapped there.
+    pub address: u32,
+    /// The address after its last page, or 0.
+    pub end: u32,
+}
+
+impl Storage {
+    /// A partition's memory blocks. If they are mapped, they lie one after another from `start`, and
+    /// those that it may only read come first.
+    pub fn grants(&self, partition: PartitionIndex, start: Option<u32>) -> Vec<BlockGrant> {
+        let (mut grants, mut next) = (Vec::new(), start);
+        for mode in [FileMode::Read, FileMode::ReadWrite] {
+            for (index, block) in self.memory_blocks.iter().enumerate() {
+                if block.access.contains(&(partition, mode)) {
+                    let (name, size, address) = (block.name, block.size, next.unwrap_or(0));
+                    next = next.map(|it| it + block.span());
+                    grants.push(BlockGrant {
+                        index,
+                        name,
+                        mode,
+                        size,
+                        address,
+                        end: next.unwrap_or(0),
+                    });
+                }
+            }
+        }
+        grants
     }
 }

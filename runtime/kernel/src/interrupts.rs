@@ -56,7 +56,7 @@ impl Kernel {
                 Interrupt::PowerFail => {
                     // A module that ignores the interrupt is one that rides the failure out.
                     if self.on_power_fail != Action::Ignore {
-                        self.storage.lose_power();
+                        self.storage.lose_power(&mut self.journal.orders);
                     }
                     self.raise_in_module(ErrorCode::PowerFail, self.on_power_fail)
                 }

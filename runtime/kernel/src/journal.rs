@@ -99,6 +99,8 @@ pub enum Order {
     Transmit(ChannelIndex, Range<usize>),
     /// Write this down in the host's storage, and then [confirm](crate::Kernel::confirm_commits) it.
     Store(Box<Commit>),
+    /// Give each memory block its first contents again. Every partition is being wiped as well.
+    ResetMemoryBlocks,
 }
 
 #[derive(Debug, Clone, Default)]

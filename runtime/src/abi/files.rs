@@ -1,8 +1,7 @@
 //! WASI's calls for files, as a core module with access to a volume makes them.
 //!
 //! They only move arguments: every rule is the kernel's, and is the one that APEX's file services
-//! obey. Descriptors 0 to 2 are the standard streams, and the kernel's handles follow, so the
-//! volumes are the preopened directories that a library looks for from descriptor 3 on.
+//! obey.
 
 use wasm653_internal_kernel::EntryKind;
 use wasm653_internal_kernel::config::MAX_FILE_NAME_LENGTH;
@@ -11,6 +10,7 @@ use wasm653_internal_kernel::storage::{
 };
 use wasmparser::ValType::{self, I32, I64};
 
+use super::descriptors::{self, FIRST_HANDLE};
 use super::system::SystemCall;
 use super::values::Arguments;
 use crate::cpu::{Abort, Machine, Manner, Memory, Unfinished};
@@ -19,7 +19,6 @@ use crate::cpu::{Abort, Machine, Manner, Memory, Unfinished};
 pub(super) const PIECE: u64 = 16 << 10;
 /// The most buffers that one call reads or writes, as POSIX's IOV_MAX.
 const MAX_BUFFERS: u64 = 1024;
-const FIRST_HANDLE: u64 = 3;
 
 const NOT_SUPPORTED: u16 = 58;
 const NOT_SEEKABLE: u16 = 70;
@@ -175,12 +174,8 @@ impl Request<'_> {
     }
 
     fn handle(&mut self, index: usize) -> Step<Handle> {
-        let handle =
-            Handle(self.word(index).checked_sub(FIRST_HANDLE).ok_or(Errno::EBADF)? as usize);
-        match self.files().opener(handle)? {
-            Opener::Apex => Err(Errno::EBADF.into()),
-            _ => Ok(handle),
-        }
+        let descriptor = self.word(index);
+        Ok(descriptors::handle(&self.files(), descriptor)?)
     }
 
     /// The whole name for a directory in one argument, and a path in two later ones.

@@ -46,7 +46,8 @@ impl Import {
 /// Every service, as a core module imports it: the module, the name, the ABI and the description.
 fn service_imports()
 -> impl Iterator<Item = (String, String, Abi, &'static wasm653_apex_wit::Function)> {
-    let canonical = wasm653_apex_wit::interfaces().iter().flat_map(|interface| {
+    let interfaces = wasm653_apex_wit::interfaces().iter().filter(|it| !it.is_for_components());
+    let canonical = interfaces.flat_map(|interface| {
         interface
             .functions
             .iter()

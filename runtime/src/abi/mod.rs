@@ -10,12 +10,13 @@
 //! | `plan.rs` | Where a core module keeps a service's arguments, derived from the WIT |
 //! | `imports.rs`, `gate.rs` | What a core module may import, and the function that serves it all |
 //! | `signal.rs` | What the probes in a core module tell the host |
-//! | `system.rs`, `files.rs`, `poll.rs`, `wasi.rs` | The calls that are not APEX |
+//! | `system.rs`, `descriptors.rs`, `files.rs`, `poll.rs`, `wasi.rs` | The calls that are not APEX |
 //! | `component/` | The same for components |
 //! | `guest.rs` | What the bindings keep in a process's store |
 
 mod absent;
 mod component;
+mod descriptors;
 mod files;
 mod gate;
 mod guest;

@@ -3,8 +3,10 @@
 //! A descriptor is always ready, or is not open. So a call waits only if all of its subscriptions
 //! are to clocks, and it then reports each one that is due.
 
+use wasm653_internal_kernel::storage::Files;
 use wasm653_internal_kernel::{Duration, Instant};
 
+use super::descriptors::handle;
 use crate::cpu::{Abort, Machine, Memory};
 
 /// The most subscriptions that one call may have.
@@ -23,7 +25,11 @@ const READ: u8 = 1;
 const WRITE: u8 = 2;
 
 /// When a subscription that was made at `since` is due, and the event that reports it.
-fn answer(subscription: &[u8; SUBSCRIPTION_SIZE], since: Instant) -> (Instant, [u8; EVENT_SIZE]) {
+fn answer(
+    subscription: &[u8; SUBSCRIPTION_SIZE],
+    since: Instant,
+    files: &Files<'_>,
+) -> (Instant, [u8; EVENT_SIZE]) {
     let number = |at: usize, width: usize| {
         subscription[at..at + width].iter().rfold(0, |high, &byte| high << 8 | u64::from(byte))
     };
@@ -33,6 +39,7 @@ fn answer(subscription: &[u8; SUBSCRIPTION_SIZE], since: Instant) -> (Instant, [
         (CLOCK, _) if is_absolute => (Instant::from_nanos(time), SUCCESS),
         (CLOCK, _) => (since + Duration::from_nanos(time), SUCCESS),
         (READ, 0) | (WRITE, 1 | 2) => (since, SUCCESS),
+        (READ | WRITE, _) if handle(files, descriptor).is_ok() => (since, SUCCESS),
         (READ | WRITE, _) => (since, BAD_DESCRIPTOR),
         _ => (since, INVALID),
     };
@@ -54,12 +61,13 @@ pub(super) fn poll(
     let now = machine.now();
     let since = machine.sleeping_since().unwrap_or(now);
     let bytes = memory.read(subscriptions, count as usize * SUBSCRIPTION_SIZE)?;
-    let answers = || bytes.as_chunks().0.iter().map(|it| answer(it, since));
-    let first = answers().map(|(due, _)| due).min().unwrap_or(now);
+    let files = machine.kernel.files(machine.core.process.partition);
+    let answers = Vec::from_iter(bytes.as_chunks().0.iter().map(|it| answer(it, since, &files)));
+    let first = answers.iter().map(|it| it.0).min().unwrap_or(now);
     if !machine.sleep(first - now) {
         return Ok(None);
     }
-    let due = Vec::from_iter(answers().filter(|it| it.0 <= now.max(first)).map(|it| it.1));
+    let due = Vec::from_iter(answers.iter().filter(|it| it.0 <= now.max(first)).map(|it| it.1));
     machine.charge_for_bytes(bytes.len());
     memory.write(events, due.as_flattened())?;
     memory.write(result, &(due.len() as u32).to_le_bytes())?;

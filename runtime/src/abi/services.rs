@@ -125,6 +125,7 @@ services! {
     sync_directory(id),
     remove_directory(name),
     rename_directory(old_name, new_name),
+    get_memory_block_status(name),
 }
 
 /// A function of the WIT, bound to the kernel.
@@ -289,7 +290,8 @@ mod tests {
 
     #[test]
     fn every_function_but_abort_has_a_handler() {
-        let functions = wasm653_apex_wit::interfaces().iter().flat_map(|it| &it.functions);
+        let interfaces = wasm653_apex_wit::interfaces().iter().filter(|it| !it.is_for_components());
+        let functions = interfaces.flat_map(|it| &it.functions);
         let unbound: Vec<&str> =
             functions.filter(|it| Service::new(it).handler.is_none()).map(|it| &*it.name).collect();
         assert_eq!(unbound, ["abort-process"]);

@@ -308,4 +308,5 @@ records! {
     LogbookStatus { max_message_size, max_nb_logged_messages, max_nb_in_progress_messages, nb_logged_messages, nb_in_progress_messages, nb_aborted_messages }
     FileStatus { create_time, last_update, position, size, nb_of_changes, nb_of_write_errors }
     VolumeStatus { total_bytes, used_bytes, free_bytes, max_atomic_size, block_size, access_rights, media }
+    MemoryBlockStatus { addr, mode, size }
 }

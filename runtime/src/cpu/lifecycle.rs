@@ -28,6 +28,7 @@ impl Machine {
         self.kernel.take_orders(&mut orders);
         for order in orders.drain(..) {
             match order {
+                Order::ResetMemoryBlocks => self.power_blocks_up(),
                 Order::Store(commit) => self.store(commit),
                 Order::Discard(partition, slot) => self.discard(partition, slot),
                 Order::Wipe(partition) => self.wipe(partition),
@@ -88,7 +89,13 @@ impl Machine {
             Some(space) => space,
             none => {
                 let probes = &mut state.probe_memories;
-                none.insert(AddressSpace::new(&state.program, code, state.budget, probes)?)
+                none.insert(AddressSpace::new(
+                    &state.program,
+                    code,
+                    state.budget,
+                    &self.blocks,
+                    probes,
+                )?)
             }
         };
         space.extend_to(self.kernel.memory_pages(partition))?;

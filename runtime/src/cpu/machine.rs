@@ -6,6 +6,7 @@
 use wasm653_internal_kernel::config::PartitionIndex;
 use wasm653_internal_kernel::{Happening, Instant, Kernel, Name, Order};
 
+use super::blocks::Blocks;
 use super::clock::CoreClock;
 use super::core::{Core, Slice};
 use super::inspector::{Inspector, Moment, Scene};
@@ -22,6 +23,7 @@ pub(crate) struct Machine {
     /// By core, for those that `core` does not stand for at the moment. Only threads need them.
     pub(super) slices: Vec<Slice>,
     pub partitions: Vec<Partition>,
+    pub blocks: Blocks,
     pub publisher: Publisher,
     pub inspectors: Vec<Box<dyn Inspector>>,
     /// Open only on the real clock, and only if a channel has a UDP end.
@@ -52,6 +54,7 @@ impl Machine {
             inspectors: Vec::new(),
             sockets: None,
             keeper: None,
+            blocks: Blocks::default(),
             stopper: Stopper::new(),
             host_failure: None,
             orders: Vec::new(),

@@ -14,7 +14,7 @@ use super::ending::Abort;
 /// and none of it while a host function holds a slice. Each host function uses one handle on a
 /// memory at a time, so the borrow rules of that handle are those of the memory.
 #[derive(Clone)]
-pub(crate) struct Memory(SharedMemory, Protection);
+pub(crate) struct Memory(SharedMemory, Protection, Range<u32>);
 
 #[allow(unsafe_code, reason = "wasmtime gives a shared memory's bytes only as cells")]
 impl Memory {
@@ -38,12 +38,13 @@ impl Memory {
 
 impl Memory {
     pub(super) fn new(shared: SharedMemory) -> Self {
-        Self(shared, Protection::default())
+        Self(shared, Protection::default(), 0..0)
     }
 
-    /// The same memory, in which a service may do no more than the guest's own code.
-    pub(super) fn protected(self, protection: Protection) -> Self {
-        Self(self.0, protection)
+    /// The same memory, in which a service may do no more than the guest's own code. `read_only`
+    /// has the addresses of the memory blocks that the guest may not write.
+    pub(super) fn protected(self, protection: Protection, read_only: Range<u32>) -> Self {
+        Self(self.0, protection, read_only)
     }
 
     /// The memory as wasmtime links and grows it.
@@ -82,6 +83,11 @@ impl Memory {
             return Err(null(address));
         } else if self.1.is_constant(address, bytes.len()) {
             return Err(constant(address));
+        } else if address < self.2.end.into()
+            && address + bytes.len() as u64 > self.2.start.into()
+            && !bytes.is_empty()
+        {
+            return Err(read_only_block(address));
         }
         let place = self.bytes_mut().get_mut(range(address, bytes.len()));
         place
@@ -122,6 +128,13 @@ fn null(address: u64) -> Abort {
 #[cold]
 fn constant(address: u64) -> Abort {
     let cause = format!("had a service write to the constant at {address:#x}; {CONSTANT_ADVICE}");
+    Fault::new(ErrorCode::MemoryViolation, cause).into()
+}
+
+#[cold]
+fn read_only_block(address: u64) -> Abort {
+    let cause =
+        format!("had a service write to {address:#x}, in a memory block that it may only read");
     Fault::new(ErrorCode::MemoryViolation, cause).into()
 }
 

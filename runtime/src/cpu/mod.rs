@@ -13,7 +13,7 @@
 //! |---|---|
 //! | `clock/` | The two clocks, behind one interface |
 //! | `core.rs`, `activity.rs` | The state of one core |
-//! | `partition.rs`, `task.rs`, `memory.rs`, `program.rs` | The state of partitions and processes |
+//! | `partition.rs`, `task.rs`, `memory.rs`, `blocks.rs`, `program.rs` | The state of partitions and processes |
 //! | `locks.rs`, `c_state.rs`, `shared_stack.rs` | What lets the processes of a partition share one library |
 //! | `machine.rs`, `publisher.rs` | All of the above in one value, and the way out for its events |
 //! | `inspector.rs` | How a tool follows the partitions from inside |
@@ -26,6 +26,7 @@
 mod activity;
 mod addresses;
 mod baton;
+mod blocks;
 mod c_state;
 mod clock;
 mod collector;
@@ -51,6 +52,7 @@ mod task;
 mod threads;
 mod violation;
 
+pub(crate) use self::blocks::{Blocks, Grants};
 pub(crate) use self::clock::meter::refund_signal;
 pub(crate) use self::clock::{CoreClock, Timekeeper, skip_idle_turns};
 pub(crate) use self::collector::Pauses;

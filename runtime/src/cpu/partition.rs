@@ -5,6 +5,7 @@ use std::sync::Arc;
 use wasm653_internal_image::{Risk, control};
 use wasmtime::{MemoryType, Result, SharedMemory};
 
+use super::blocks::Blocks;
 use super::memory::Memory;
 use super::program::{Environment, Launcher, ModuleCode, Program};
 use super::task::Task;
@@ -85,12 +86,13 @@ pub(super) struct AddressSpace {
 }
 
 impl AddressSpace {
-    /// Zeroed memories, of which the guest's may grow to `budget` pages. Makes the probes' memories
-    /// too, if they are not there yet.
+    /// Zeroed memories, of which the guest's may grow to `budget` pages beside its memory blocks.
+    /// Makes the probes' memories too, if they are not there yet.
     pub fn new(
         program: &Program,
         code: &ModuleCode,
         budget: u32,
+        blocks: &Blocks,
         probe_memories: &mut Vec<(&'static str, Memory)>,
     ) -> Result<Self> {
         let pages = program.pages as u32;
@@ -98,8 +100,11 @@ impl AddressSpace {
             SharedMemory::new(&code.engine, MemoryType::shared(pages, most)).map(Memory::new)
         };
         let control_pages = code.conventions.control_pages();
-        let (memory, mut control) = (new(pages, budget)?, new(control_pages, control_pages)?);
-        let memory = memory.protected(program.protection.clone());
+        let mapped = program.blocks.pages();
+        let memory = new(pages.max(mapped.end), budget + mapped.len() as u32)?;
+        let mut control = new(control_pages, control_pages)?;
+        blocks.map(&program.blocks, &memory)?;
+        let memory = memory.protected(program.protection.clone(), program.blocks.read_only());
         for &(name, pages) in &code.probe_memories[probe_memories.len()..] {
             probe_memories.push((name, new(pages, pages)?));
         }
@@ -108,9 +113,9 @@ impl AddressSpace {
         Ok(Self { memory, control, own_pages: pages.into(), launcher, resident: None, parked: 0 })
     }
 
-    /// Makes the memory as large as the kernel's account of it.
+    /// Makes the memory at least as large as the kernel's account of it.
     pub fn extend_to(&self, pages: u32) -> Result<()> {
-        let missing = u64::from(pages) - self.memory.shared().size();
+        let missing = u64::from(pages).saturating_sub(self.memory.shared().size());
         if missing > 0 {
             self.memory.shared().grow(missing)?;
         }

@@ -10,6 +10,7 @@ use wasm653_internal_image::{Collected, Conventions, Protection, Risk, SourceMap
 use wasm653_internal_kernel::{self as kernel, Slot, Stacks};
 use wasmtime::{Engine, Result};
 
+use super::blocks::Grants;
 use super::memory::Memory;
 
 /// A process's store, its instance, and the one call that they make. Polling it runs the process.
@@ -29,6 +30,8 @@ pub(crate) struct Program {
     pub maps: Maps,
     /// What neither a core module nor a service on its behalf may touch.
     pub protection: Protection,
+    /// Its partition's memory blocks. Partitions that have any share no program.
+    pub blocks: Grants,
     /// The pages that it needs before it runs.
     pub pages: u64,
     pub collected: Collected,
@@ -94,6 +97,14 @@ impl Program {
         let thread_locals = conventions.thread_locals.map_or(0, |it| it.room());
         let is_carved = conventions.stack_kind() == Some(StackKind::Carved) || thread_locals > 0;
         let stacks = if is_carved { Stacks::Carved } else { Stacks::Own };
-        kernel::Image { pages: self.pages as u32, stacks, thread_locals }
+        kernel::Image { pages: self.pages as u32 + self.pages_of_blocks(), stacks, thread_locals }
+    }
+
+    /// The pages of memory blocks that lie between the image and its stacks. The kernel counts
+    /// them as the image's, and so must be given a budget that is larger by as much.
+    pub fn pages_of_blocks(&self) -> u32 {
+        let is_carved =
+            self.conventions().and_then(|it| it.stack_kind()) == Some(StackKind::Carved);
+        if is_carved { self.blocks.pages().len() as u32 } else { 0 }
     }
 }

@@ -5,8 +5,10 @@
 //! by the second time. On the real clock only the asking process loses time to a slow disk.
 
 use wasm653_internal_kernel::Duration;
+use wasm653_internal_kernel::config::PartitionIndex;
 use wasm653_internal_kernel::storage::{Commit, CommitNumber, FileResult, Files, Promise};
 
+use super::blocks::Blocks;
 use super::clock::SERVICE_FUEL;
 use super::machine::Machine;
 use super::task::Unfinished;
@@ -32,6 +34,24 @@ impl Machine {
             self.fail_storage(&error);
         }
         self.confirm_commits();
+    }
+
+    /// Tells the kernel where each partition has its memory blocks, and makes them.
+    pub fn set_up_blocks(&mut self) {
+        for (index, partition) in self.partitions.iter().enumerate() {
+            self.kernel
+                .grant_memory_blocks(PartitionIndex(index), partition.program.blocks.0.clone());
+        }
+        self.power_blocks_up();
+    }
+
+    /// Gives the memory blocks their first contents. A memory that has the old ones keeps those.
+    pub(super) fn power_blocks_up(&mut self) {
+        match Blocks::new(&self.publisher.module.storage.memory_blocks) {
+            Ok(blocks) => self.blocks = blocks,
+            Err(error) => self
+                .fail_storage(&anyhow::Error::new(error).context("cannot make the memory blocks")),
+        }
     }
 
     fn fail_storage(&mut self, error: &anyhow::Error) {

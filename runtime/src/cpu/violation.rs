@@ -4,6 +4,7 @@ use wasm653_internal_image::{CodePlace, Objection, StackKind, control};
 use wasm653_internal_kernel::{ErrorCode, Fault, Slot};
 use wasmtime::WasmBacktrace;
 
+use super::blocks::forbidden_write;
 use super::machine::Machine;
 use super::memory::{CONSTANT_ADVICE, NULL_ADVICE};
 
@@ -23,6 +24,12 @@ impl Machine {
         let is_null = address.map(|it| state.program.protection.is_null(it.into(), 1));
         let cause = match (objection, is_null) {
             (Objection::Stack, _) => return Some(self.stack_overflow(address)),
+            (Objection::ReadOnlyBlock, _) => {
+                // A write may begin below the first block.
+                let (address, blocks) = (address?, &state.program.blocks.0);
+                let block = blocks.iter().find(|it| address < it.end)?;
+                return Some(forbidden_write(block, address.saturating_sub(block.address)));
+            }
             (Objection::Read, _) => format!("read through NULL{at}; {NULL_ADVICE}"),
             (Objection::Write, Some(true)) => format!("wrote through NULL{at}; {NULL_ADVICE}"),
             (Objection::Write, Some(false)) => {

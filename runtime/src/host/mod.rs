@@ -6,6 +6,7 @@
 mod allocator;
 mod allowance;
 mod settings;
+mod shared_block;
 mod shortage;
 #[cfg_attr(target_os = "linux", path = "linux/mod.rs")]
 #[cfg_attr(not(target_os = "linux"), path = "portable.rs")]
@@ -17,6 +18,7 @@ mod windows;
 
 pub use self::allocator::CommandAllocator;
 pub(crate) use self::settings::{lock_memory, pin_to_cpu, use_fifo};
+pub(crate) use self::shared_block::SharedBlock;
 pub(crate) use self::shortage::{Needs, explain_exhaustion, is_exhausted};
 pub(crate) use self::system::{SignalTimer, sleep_punctually};
 #[cfg(unix)]

@@ -13,17 +13,18 @@ use std::path::Path;
 
 use wasm653_internal_config::Tolerated;
 use wasm653_internal_image::inspect::{Inspection, Maps, Wanted};
-use wasm653_internal_image::probe::{Guards, Probe};
+use wasm653_internal_image::probe::{Guards, Probe, ReadOnly};
 use wasm653_internal_image::{
-    Binary, Collected, Conventions, ImageError, Layout, Protection, Survey, rewrite,
+    Binary, Collected, Conventions, ImageError, Layout, Protection, StackKind, Survey, rewrite,
 };
+use wasm653_internal_kernel::PAGE_SIZE;
 use wasmtime::Engine;
 
 use self::cache::Compiled;
 pub(crate) use self::cache::default_folder as default_cache_folder;
 pub(crate) use self::engine::{bare_engine, engine};
 use crate::abi::{self, Absent, Bindings, Import};
-use crate::cpu::{Code, Program};
+use crate::cpu::{Code, Grants, Program};
 use crate::{Clock, host};
 
 /// Why an image was not loaded.
@@ -46,6 +47,10 @@ pub(crate) struct Loader<'a> {
     pub clock: Clock,
     /// Whether the partition has access to a volume.
     pub has_volumes: bool,
+    /// Lays the partition's memory blocks out from an address, or without any.
+    pub blocks: &'a dyn Fn(Option<u32>) -> Grants,
+    /// The partition's memory, in pages.
+    pub budget: u32,
     pub cache: Option<&'a Path>,
     pub tolerated: &'a Tolerated,
     /// What the host wants to see of it.
@@ -73,10 +78,13 @@ impl Loader<'_> {
         let protection =
             conventions.layout.as_ref().map(|it| self.protection(it)).unwrap_or_default();
         let mut guards = Guards::new(&conventions, protection.clone());
+        let blocks = self.place_blocks(&conventions, survey.initial_pages())?;
+        let mut read_only = ReadOnly(blocks.read_only());
         let mut inspection = Inspection::new(&survey, &conventions, self.wanted);
         // A debugger must be able to stop before a guard does.
         let mut probes: Vec<&mut dyn Probe> = inspection.probes().collect();
         probes.push(&mut guards);
+        probes.push(&mut read_only);
         let (rewritten, source_map) =
             rewrite::partition(&survey, &conventions, &routes, options, &mut probes)?;
         let maps = inspection.finish();
@@ -98,6 +106,7 @@ impl Loader<'_> {
             source_map,
             maps,
             protection,
+            blocks,
             pages: survey.initial_pages(),
             collected,
             absent_imports,
@@ -114,10 +123,24 @@ impl Loader<'_> {
             source_map,
             maps: Maps::default(),
             protection: Protection::default(),
+            blocks: (self.blocks)(None),
             pages,
             collected,
             absent_imports,
         })
+    }
+
+    /// An image whose stacks the kernel carves copes with gaps in its heap, so its blocks follow it.
+    /// Any other may take all that it can grow to for one piece, so its blocks lie above that.
+    fn place_blocks(&self, conventions: &Conventions, pages: u64) -> Result<Grants, ImageError> {
+        let is_carved = conventions.stack_kind() == Some(StackKind::Carved);
+        let first = if is_carved { pages.min(self.budget.into()) } else { self.budget.into() };
+        let blocks = (self.blocks)(Some((first * PAGE_SIZE) as u32));
+        if !blocks.0.is_empty() && !host::SharedBlock::CAN_MAP {
+            let problem = "has access to a memory block, which this host cannot map into it";
+            return Err(ImageError::new(problem, "run the module on Linux or macOS"));
+        }
+        Ok(blocks)
     }
 
     fn timing(&self, collected: Collected) -> launch::Timing {

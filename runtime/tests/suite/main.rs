@@ -13,6 +13,7 @@ mod isolation;
 mod languages;
 #[path = "../../config/tests/suite/marked.rs"]
 mod marked;
+mod memory_blocks;
 mod released_files;
 mod released_runs;
 mod scenarios;

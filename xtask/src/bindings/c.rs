@@ -25,6 +25,9 @@ fn group(interface: &'static Interface) -> String {
     if let Some(input) = inputs.find(|input| matches!(input.ty.shape, Shape::Name)) {
         items.push(format!("typedef NAME_TYPE {};\n", type_name(&input.name)));
     }
+    if interface.name == "memory-block" {
+        items.push("typedef FILE_MODE_TYPE MEMORY_BLOCK_MODE_TYPE;\n".to_owned());
+    }
     items.extend(types(interface).map(definition));
     items.extend(interface.functions.iter().map(prototype));
     items.join("\n")
@@ -40,6 +43,10 @@ fn definition(ty: &Type) -> String {
         Shape::U32 if ty.name == "system-address" => {
             docs = "An entry point: a function with no parameters and no result.";
             format!("void *{name}")
+        }
+        Shape::U32 if ty.name == "memory-block-addr" => {
+            docs = "The first byte of a block.";
+            format!("APEX_BYTE *{name}")
         }
         Shape::S32 => format!("APEX_INTEGER {name}"),
         Shape::U32 => format!("APEX_UNSIGNED {name}"),

@@ -1,6 +1,7 @@
 /*
- * The services of Part 2 that keep data: logbooks and the file system. It includes ARINC653.h, which
- * has all the other services. They are apart because they define words as common as READ and SET.
+ * The services of Part 2 that keep data: logbooks, the file system and memory blocks. It includes
+ * ARINC653.h, which has all the other services. They are apart because they define words as common
+ * as READ and SET.
  *
  * A file service gives an ERRNO after its return code, and that is 0 on success.
  *

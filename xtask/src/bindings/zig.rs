@@ -48,6 +48,7 @@ fn definition(ty: &Type) -> String {
     let name = pascal_case(&ty.name);
     let mut constants: Vec<_> = constants::of(&ty.name).collect();
     let value = match &ty.shape {
+        Shape::U32 if ty.name == "memory-block-addr" => "[*]u8".into(),
         Shape::S32 => "i32".into(),
         Shape::U32 => "u32".into(),
         Shape::S64 => "i64".into(),

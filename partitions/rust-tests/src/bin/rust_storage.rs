@@ -1,10 +1,11 @@
-//! Uses the SDK's logbooks and file system, and `std::fs` on the same volumes. Prints "done".
+//! Uses the SDK's logbooks, files and memory blocks, and `std::fs` on the same volumes. Prints "done".
 
 use std::fs;
 use std::io::{ErrorKind, Read, Seek, SeekFrom, Write};
 
 use wasm653_sdk::file_system::{self, Directory, Entry, File, Mode};
 use wasm653_sdk::logbook::{self, Logbook, Sizes};
+use wasm653_sdk::memory_block::MemoryBlock;
 use wasm653_sdk::prelude::*;
 
 const SIZES: Sizes =
@@ -87,6 +88,14 @@ fn main() {
             use_logbook().unwrap();
             use_services().unwrap();
             use_std().unwrap();
+            // By now the heap has grown past the block.
+            let (block, mut room) = (MemoryBlock::from_name("table").unwrap(), [1; 7]);
+            block.write(5, b"!");
+            block.read(0, &mut room);
+            assert_eq!(
+                (&room, block.bytes().len(), block.mode()),
+                (b"north!\0", 100, Mode::ReadWrite)
+            );
             println!("done");
         })?;
         Ok(())

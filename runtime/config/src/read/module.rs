@@ -26,7 +26,8 @@ pub(super) fn read(
     fetch: image::Fetch<'_>,
 ) -> Result<Description> {
     let document = Document::parse(source, 0..source.text().len())?;
-    let file = document.root(&["module", "partition", "schedule", "channel", "volume"])?;
+    let file =
+        document.root(&["module", "partition", "schedule", "channel", "volume", "memory_block"])?;
     let module = file.optional("module", |it| it.table("[module]", KEYS))?;
     let get = |key| module.and_then(|module| module.get(key));
 

@@ -1,10 +1,11 @@
-//! Reads what outlives a restart: `[[volume]]` and `[[partition.logbook]]`.
+//! Reads what outlives a restart: `[[volume]]`, `[[memory_block]]` and `[[partition.logbook]]`.
 
+use std::io;
 use std::path::Path;
 
 use anyhow::Result;
 use wasm653_internal_kernel::config::{
-    Logbook, MAX_MESSAGE_SIZE, MAX_VOLUME_SIZE, Partition, PartitionIndex, Storage,
+    Logbook, MAX_MESSAGE_SIZE, MAX_VOLUME_SIZE, MemoryBlock, Partition, PartitionIndex, Storage,
     VOLUME_BLOCK_SIZE, Volume, is_entry_name,
 };
 use wasm653_internal_kernel::{Duration, FileMode};
@@ -12,7 +13,7 @@ use wasm653_internal_kernel::{Duration, FileMode};
 use super::unique::Unique;
 use crate::folder::read_folder;
 use crate::input::units::Size;
-use crate::input::{Place, Table, Value};
+use crate::input::{Place, Table, Value, read_at_most};
 use crate::{limits, names};
 
 const DEFAULT_SYNC_TIME: Duration = Duration::from_nanos(500_000);
@@ -32,6 +33,7 @@ pub(super) fn read(
         reader.logbooks(*table, PartitionIndex(index))?;
     }
     reader.volumes(file)?;
+    reader.memory_blocks(file)?;
     Ok(reader.storage)
 }
 
@@ -116,6 +118,47 @@ impl Reader<'_> {
             self.storage.volumes.push(volume);
         }
         Ok(())
+    }
+
+    fn memory_blocks(&mut self, file: Table<'_>) -> Result<()> {
+        let (mut taken, mut total) = (Unique::new(), 0);
+        for value in file.items("memory_block", limits::STORES)? {
+            let table = value.table("[[memory_block]]", &["name", "size", "from", "access"])?;
+            let given = table.require("name", "\"terrain\"")?;
+            let name = given.blame(names::apex_name("memory block", given.text()?))?;
+            let size = table.require("size", "\"1MiB\"")?.size(1..=limits::TOTAL_BLOCKS)?;
+            let access = self.access(table)?;
+            for &(partition, _) in &access {
+                let what =
+                    format_args!("for {:?}, the name {name:?}", self.partitions[partition.0].name);
+                taken.claim((partition, names::folded(name)), given, what, "rename one of them")?;
+            }
+            let contents =
+                table.optional("from", |it| self.contents(it, size))?.unwrap_or_default();
+            let block = MemoryBlock { name, size, access, contents: contents.into() };
+            total += block.span();
+            if total > limits::TOTAL_BLOCKS {
+                let (total, limit) = (Size(total.into()), Size(limits::TOTAL_BLOCKS.into()));
+                let problem =
+                    format!("the blocks so far come to {total}, and the limit is {limit}");
+                return Err(table.error(problem, "make some of them smaller"));
+            }
+            self.storage.memory_blocks.push(block);
+        }
+        Ok(())
+    }
+
+    fn contents(&self, from: Value<'_>, size: u32) -> Result<Vec<u8>> {
+        let path = self.folder.join(from.text()?);
+        // Opening a named pipe would wait for ever, so the kind is asked first.
+        let bytes = path.metadata().and_then(|metadata| match metadata.is_file() {
+            true => read_at_most(&path, size.into()),
+            false => Err(io::Error::other("it is not a regular file")),
+        });
+        bytes.map_err(|error| {
+            let fix = "name a file that fits the block's `size`, from this file's folder";
+            from.error(format!("cannot read {}: {error}", path.display()), fix)
+        })
     }
 
     fn access(&self, table: Table<'_>) -> Result<Vec<(PartitionIndex, FileMode)>> {

@@ -197,7 +197,7 @@ impl Guards {
 }
 
 /// Leaves the address in a local, plus `offset`, where the host finds it, and ends the process.
-fn object(site: &mut Site<'_>, objection: Objection, address: u32, offset: u32) {
+pub(super) fn object(site: &mut Site<'_>, objection: Objection, address: u32, offset: u32) {
     if site.globals.is_some() {
         let mut sink = site.sink();
         sink.i32_const(0).local_get(address).i32_const(offset as i32).i32_add();

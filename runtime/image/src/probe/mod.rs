@@ -13,11 +13,13 @@
 
 mod guards;
 mod pass;
+mod read_only;
 mod site;
 
 pub use guards::Guards;
 pub use pass::Probe;
 pub(crate) use pass::{Pass, costs_fuel};
+pub use read_only::ReadOnly;
 pub(crate) use site::ProcessGlobals;
 pub use site::{Site, Subject};
 

@@ -13,7 +13,7 @@ use super::logbook::Logbook;
 use super::medium::Medium;
 use super::system::FileSystem;
 use crate::commit::CommitNumber;
-use crate::config::{LogbookIndex, Module, PartitionIndex};
+use crate::config::{BlockGrant, LogbookIndex, Module, PartitionIndex};
 use crate::journal::Order;
 
 #[derive(Debug, Clone)]
@@ -25,6 +25,8 @@ pub(crate) struct Storage {
     pub created: Vec<Vec<LogbookIndex>>,
     /// The logbooks that have been written since they were last engraved.
     pub written: Vec<LogbookIndex>,
+    /// For each partition, its memory blocks. The host has their bytes.
+    pub grants: Vec<Vec<BlockGrant>>,
     /// The commit that the last service call must not return before.
     pub promised: CommitNumber,
 }
@@ -38,6 +40,7 @@ impl Storage {
             logbooks: logbooks.map(|(index, it)| Logbook::new(LogbookIndex(index), it)).collect(),
             created: vec![Vec::new(); module.partitions.len()],
             written: Vec::new(),
+            grants: vec![Vec::new(); module.partitions.len()],
             promised: CommitNumber::default(),
         }
     }
@@ -81,8 +84,11 @@ impl Storage {
     }
 
     /// The module is reset or shut down straight after this.
-    pub fn lose_power(&mut self) {
+    pub fn lose_power(&mut self, orders: &mut Vec<Order>) {
         self.system.lose_power();
+        if self.grants.iter().any(|it| !it.is_empty()) {
+            orders.push(Order::ResetMemoryBlocks);
+        }
     }
 
     pub fn end_run(&mut self, orders: &mut Vec<Order>) {

@@ -15,7 +15,7 @@ macro_rules! enumerations {
         #[derive(Clone, Copy, ComponentType, Lower)]
         #[component(enum)]
         #[repr(u8)]
-        enum $type {
+        pub(super) enum $type {
             $(#[component(name = $name)] $case),*
         }
 

@@ -1,5 +1,6 @@
 //! The bindings for components: the WIT's interfaces, and WASI 0.2.
 
+mod blocks;
 mod check;
 mod dynamic;
 mod files;
@@ -47,6 +48,10 @@ fn linker(component: &Component) -> wasmtime::Result<Linker<ComponentGuest>> {
     files::add_file_system(&mut linker)?;
     for interface in wasm653_apex_wit::interfaces() {
         let mut instance = linker.instance(&interface.import_name())?;
+        if interface.is_for_components() {
+            blocks::bind(&mut instance)?;
+            continue;
+        }
         for service in interface.functions.iter().map(Service::new) {
             messages::bind(&mut instance, service)
                 .unwrap_or_else(|| dynamic::bind(&mut instance, service))?;

@@ -46,6 +46,11 @@ function useStorage(room: ArrayBuffer): void {
   apex.check(apex.renameFile("/data/old", "/data/new").code);
   const first = apex.readDirectory(apex.openDirectory("/data").unwrap());
   console.log(`${first.directoryEntry} ${first.entryKind == apex.EntryKind.FileEntry}`);
+
+  // The heap grows, and must leave the block alone.
+  new Uint8Array(1 << 18).fill(1);
+  const block = apex.getMemoryBlockStatus("table").unwrap();
+  console.log(`${String.UTF8.decodeUnsafe(block.addr, 5)} ${block.size}`);
 }
 
 function text(room: ArrayBuffer, length: i32): string {

@@ -8,6 +8,7 @@
 #include <dirent.h>
 #include <errno.h>
 #include <fcntl.h>
+#include <poll.h>
 #include <string.h>
 #include <sys/stat.h>
 #include <unistd.h>
@@ -60,6 +61,8 @@ static void use_descriptors(void) {
     REFUSED(pwrite(file, "x", 1, 1 << 18), ENOSPC);
     REFUSED(pwrite(file, "x", 1, INT64_MAX), ENOSPC);
     REFUSED(lseek(file, -1, SEEK_SET), EINVAL);
+    struct pollfd ready = {file, POLLIN, 0};
+    CHECK(poll(&ready, 1, -1) == 1 && ready.revents == POLLIN);
     CHECK(close(file) == 0);
     REFUSED(close(file), EBADF);
     REFUSED(open("/data/big", O_WRONLY | O_SYNC), ENOTSUP);

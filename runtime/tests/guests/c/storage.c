@@ -90,7 +90,16 @@ static void use_directory(void) {
     WORKS(REMOVE_DIRECTORY, "/data/new");
 }
 
+static void use_block(void) {
+    MEMORY_BLOCK_STATUS_TYPE status;
+    GIVES(INVALID_CONFIG, GET_MEMORY_BLOCK_STATUS, "other", &status);
+    OK(GET_MEMORY_BLOCK_STATUS, "table", &status);
+    status.ADDR[5] = '!';
+    CHECK(status.MODE == READ_WRITE && status.SIZE == 100 && !memcmp(status.ADDR, "north!", 7));
+}
+
 static void drive(void) {
+    use_block();
     use_logbook();
     use_file();
     use_directory();

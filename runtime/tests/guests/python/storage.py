@@ -1,4 +1,4 @@
-"""Uses volumes through Python's library and through APEX, and a logbook. Prints "done"."""
+"""Uses volumes through Python's library and through APEX, a logbook and a memory block."""
 
 import errno
 import os
@@ -8,7 +8,7 @@ from pathlib import Path
 
 import apex
 from componentize_py_types import Err
-from wit_world.imports import file_system, logbook, partition
+from wit_world.imports import block_copies, file_system, logbook, memory_block
 from wit_world.imports.types import ReturnCode
 
 
@@ -66,8 +66,11 @@ def use_services() -> None:
 def main() -> None:
     use_library()
     use_services()
+    assert memory_block.get_memory_block_status("table").size == 100
+    block_copies.write_memory_block("table", 5, b"!")
+    assert block_copies.read_memory_block("table", 3, 4) == b"th!\0"
     print("done")
-    partition.set_partition_mode(partition.OperatingMode.IDLE)
+    block_copies.write_memory_block("table", 100, b"!")
 
 
 WitWorld = apex.partition(main)

@@ -53,6 +53,8 @@ fn useStorage() !void {
     try apex.renameFile("/data/old", "/data/new");
     const first = try apex.readDirectory(try apex.openDirectory("/data"));
     report("{s} {}", .{ std.mem.sliceTo(&first.directory_entry, 0), first.entry_kind == .file_entry });
+    const block = try apex.getMemoryBlockStatus("table");
+    report("{s} {d}", .{ block.addr[0..5], block.size });
 }
 
 fn work() callconv(.c) void {

@@ -69,8 +69,9 @@ impl Abi {
 
     /// Each function of the ABI, with its import.
     pub fn functions(self) -> impl Iterator<Item = (&'static Function, Import)> {
-        let interfaces =
-            wit::interfaces().iter().filter(move |it| self == Self::Canonical || it.is_apex());
+        let interfaces = wit::interfaces()
+            .iter()
+            .filter(move |it| (self == Self::Canonical && !it.is_for_components()) || it.is_apex());
         interfaces.flat_map(move |interface| {
             interface.functions.iter().map(move |function| {
                 let (module, name) = match self {

@@ -22,6 +22,7 @@ fn assert_bindings_work(guest: &str) {
         "4 ef 6",
         "busy true",
         "new true",
+        "north 100",
     ];
     assert_eq!(printed, expected, "{raised}, {handled}");
     // The message may also say where it was raised.

@@ -75,18 +75,19 @@ fn imports(guest: &str, module: &str) -> BTreeSet<String> {
     names
 }
 
-/// A logbook, a volume to write, one to read and one to which there is no access. The last two hold
-/// a file from the folder.
+/// A logbook, a volume to write, one to read and one to which there is no access, and a memory
+/// block. The last three hold a file from the folder.
 fn stores() -> (tempfile::TempDir, String) {
     let folder = tempfile::tempdir().unwrap();
     fs::write(folder.path().join("map"), "north").unwrap();
-    let from = folder.path();
+    let (from, map) = (folder.path(), folder.path().join("map"));
     let text = format!(
         "[[partition.logbook]]\nname = 'faults'\nmax_message_size = 8\nmax_logged_messages = 3\n\
          max_in_progress_messages = 2\n\
          [[volume]]\nname = 'data'\nsize = '256KiB'\naccess.guest = 'read_write'\n\
          [[volume]]\nname = 'maps'\nsize = 512\nfrom = {from:?}\naccess.guest = 'read'\n\
-         [[volume]]\nname = 'secret'\nsize = 512\nfrom = {from:?}\naccess = {{}}\n"
+         [[volume]]\nname = 'secret'\nsize = 512\nfrom = {from:?}\naccess = {{}}\n\
+         [[memory_block]]\nname = 'table'\nsize = 100\nfrom = {map:?}\naccess.guest = 'read_write'\n"
     );
     (folder, text)
 }

@@ -1,4 +1,4 @@
-//! Files and logbooks from each language. Every guest checks itself, and prints "done".
+//! Files, logbooks and memory blocks from each language. Every guest checks itself, and prints "done".
 
 use super::{alone, events, lines, stores};
 use crate::support::{repository, run, wasm653};
@@ -26,7 +26,11 @@ fn the_rust_sdk_and_std_fs_see_the_same_volumes() {
 
 #[test]
 fn python_opens_files_and_calls_the_services() {
-    assert_done("python_storage", "memory = '64MiB'");
+    let (_folder, stores) = stores();
+    let config = alone("python_storage", &format!("memory = '64MiB'\n{stores}"));
+    let fault =
+        "MEMORY_VIOLATION: the memory block table has 100 bytes, and no room for 1 at offset 100";
+    assert_eq!(lines(&events(&config, 100)), ["done", fault]);
 }
 
 #[test]

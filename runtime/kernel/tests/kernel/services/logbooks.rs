@@ -1,4 +1,4 @@
-//! Logbooks.
+//! Logbooks and memory blocks.
 
 services! { rig;
     create_logbook {
@@ -83,6 +83,24 @@ services! { rig;
             .stocked();
             p: get_logbook_id("TINY") => NoError(LogbookId(2));
             p: get_logbook_id("other") => InvalidConfig;
+        }
+    }
+    get_memory_block_status {
+        let block = |text, access| config::MemoryBlock { name: name(text), size: 10, access, contents: [].into() };
+        let memory_blocks = vec![
+            block("own", vec![(A, ReadWrite)]),
+            block("table", vec![(A, Read), (B, ReadWrite)]),
+            block("other", vec![(B, ReadWrite)]),
+        ];
+        let storage = config::Storage { memory_blocks, ..Default::default() };
+        rig.kernel.grant_memory_blocks(A, storage.grants(A, Some(0x2_0000)));
+        script! { rig;
+            main: get_memory_block_status("other") => InvalidConfig;
+            main: get_memory_block_status(LONG_NAME) => InvalidConfig;
+            main: get_memory_block_status("TABLE") =>
+                NoError(MemoryBlockStatus { addr: 0x2_0000, mode: Read, size: 10 });
+            main: get_memory_block_status("own") =>
+                NoError(MemoryBlockStatus { addr: 0x3_0000, mode: ReadWrite, size: 10 });
         }
     }
     get_logbook_status {

@@ -136,7 +136,7 @@ fn every_service_in_the_wit_has_a_test() {
     .concat();
     let tested = BTreeSet::from_iter(tested.into_iter().map(standard_name));
     assert_eq!(tested, wit::services().map(|it| standard_name(&it.name)).collect());
-    assert_eq!(tested.len(), 68 + 33);
+    assert_eq!(tested.len(), 68 + 34);
 }
 
 #[test]

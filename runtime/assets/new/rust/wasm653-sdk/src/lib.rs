@@ -3,7 +3,7 @@
 //! The API is that of [`a653rs`], whose traits [`Wasm653`] implements. This crate adds what a653rs
 //! lacks: closures as processes ([`run`], [`ProcessBuilder`], [`create_error_handler`]), the
 //! [sampling port extensions](SamplingPortExt), [logbooks](logbook), the
-//! [file system](file_system) and a [`log`] backend ([`init_log`]).
+//! [file system](file_system), [memory blocks](memory_block) and a [`log`] backend ([`init_log`]).
 //!
 //! ```no_run,standalone_crate
 //! use wasm653_sdk::prelude::*;
@@ -26,6 +26,7 @@
 pub mod file_system;
 mod hypervisor;
 pub mod logbook;
+pub mod memory_block;
 mod process;
 mod report;
 mod sampling;

@@ -1,0 +1,3 @@
+#include "apexLib.h"
+
+#include "../ARINC653P2.h"
