@@ -14,6 +14,7 @@ mod parse;
 mod print;
 mod schema2015;
 mod states;
+mod storage;
 mod xml;
 
 use std::path::Path;
@@ -57,6 +58,7 @@ pub fn import_xml(path: impl AsRef<Path>) -> Result<Imported> {
         let fix = "add the partitions, or include their files with XInclude";
         return Err(root.error("the module has no <Partition>", fix));
     }
+    storage::read(&mut module, root)?;
     fit::to_wasm653(&mut module);
     let notes = file.notes();
     Ok(Imported { toml: print::toml(&module, &notes), notes })

@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 
 use anyhow::Result;
 use wasm653_internal_kernel::config::{self as kernel, ChannelKind, Response, WhenFull, Window};
-use wasm653_internal_kernel::{Action, Duration, ErrorCode, PortDirection};
+use wasm653_internal_kernel::{Action, Duration, ErrorCode, FileMode, PortDirection};
 
 use super::xml::Element;
 use crate::input::Mistake;
@@ -18,6 +18,22 @@ pub(super) struct Module<'a> {
     /// The initial one first.
     pub(super) schedules: Vec<Schedule<'a>>,
     pub(super) channels: Vec<Channel<'a>>,
+    pub(super) memory_blocks: Vec<MemoryBlock<'a>>,
+}
+
+pub(super) struct MemoryBlock<'a> {
+    pub(super) at: Element<'a>,
+    pub(super) name: &'a str,
+    pub(super) size: u64,
+    /// By the partition's place.
+    pub(super) access: BTreeMap<usize, FileMode>,
+}
+
+pub(super) struct Logbook<'a> {
+    pub(super) name: &'a str,
+    pub(super) max_message_size: u64,
+    pub(super) max_logged_messages: u64,
+    pub(super) max_in_progress_messages: u64,
 }
 
 pub(super) struct Partition<'a> {
@@ -29,6 +45,7 @@ pub(super) struct Partition<'a> {
     /// What holds wherever a schedule does not say otherwise.
     pub(super) timing: Timing,
     pub(super) ports: Vec<Port<'a>>,
+    pub(super) logbooks: Vec<Logbook<'a>>,
     pub(super) smaller_ports: bool,
     /// In every schedule.
     pub(super) may_set_schedule: bool,
@@ -135,6 +152,7 @@ impl<'a> Module<'a> {
             memory: None,
             timing: Timing::default(),
             ports: Vec::new(),
+            logbooks: Vec::new(),
             smaller_ports: false,
             may_set_schedule: false,
             limits: Vec::new(),

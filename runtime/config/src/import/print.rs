@@ -4,7 +4,7 @@ use std::fmt::{Display, Write};
 
 use wasm653_internal_kernel::config::Response;
 use wasm653_internal_kernel::layout::common_divisor;
-use wasm653_internal_kernel::{Action, Duration, Enumeration, ErrorLevel};
+use wasm653_internal_kernel::{Action, Duration, Enumeration, ErrorLevel, FileMode};
 
 use super::model::{Module, Partition, PortIndex, Schedule, Shape, Timing};
 use crate::input::quoted;
@@ -78,6 +78,17 @@ pub(super) fn toml(module: &Module<'_>, notes: &[String]) -> String {
         ]);
         table(&mut out, "[[channel]]", [name, shape(channel.shape), ends].concat());
     }
+    for block in &module.memory_blocks {
+        let right = |(&index, &mode): (&usize, &FileMode)| {
+            (quoted(&module.partitions[index].name), word(mode))
+        };
+        let all = entries([
+            ("name", text(block.name)),
+            ("size", text(Size(block.size))),
+            ("access", bare(inline(block.access.iter().map(right).collect()))),
+        ]);
+        table(&mut out, "[[memory_block]]", all);
+    }
     out
 }
 
@@ -133,6 +144,15 @@ fn partition(out: &mut String, partition: &Partition<'_>) {
     for port in partition.ports.iter().filter(|it| !it.connected) {
         let head = entries([("name", text(port.name)), ("direction", word(port.direction))]);
         table(out, "[[partition.port]]", [head, shape(port.shape)].concat());
+    }
+    for logbook in &partition.logbooks {
+        let all = entries([
+            ("name", text(logbook.name)),
+            ("max_message_size", bare(logbook.max_message_size)),
+            ("max_logged_messages", bare(logbook.max_logged_messages)),
+            ("max_in_progress_messages", bare(logbook.max_in_progress_messages)),
+        ]);
+        table(out, "[[partition.logbook]]", all);
     }
 }
 

@@ -5,6 +5,7 @@ mod configuration_mistakes;
 mod cores;
 mod import;
 mod import_includes;
+mod import_storage;
 mod marked;
 mod shortfall;
 mod storage;
