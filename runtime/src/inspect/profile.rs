@@ -34,10 +34,6 @@ pub struct Profiler {
     terminal: Terminal,
     partitions: Vec<PartitionState>,
     cores: Vec<CoreState>,
-    /// The process that has run last, with the index of its core.
-    last: Option<(Running, usize)>,
-    /// Up to when time has been shared out.
-    settled: Instant,
 }
 
 #[derive(Default)]
@@ -63,8 +59,12 @@ struct Miss {
 struct CoreState {
     /// The process that the kernel had on it when time was last shared out.
     running: Option<Running>,
+    /// When that was.
+    settled: Instant,
     /// Its busy time that has been shared out.
     busy: Duration,
+    /// The partition whose code it has been given since the last turn of the loop.
+    polled: Option<PartitionIndex>,
     /// What its time goes to next.
     weights: Vec<(NodeId, u64)>,
     /// Whether those have been given time. They then get more only until there are new ones.
@@ -152,36 +152,37 @@ impl PartitionState {
 
 impl Profiler {
     pub fn new(sink: Sink, terminal: Terminal) -> Self {
-        let (partitions, cores) = (Vec::new(), Vec::new());
-        Self { sink, terminal, partitions, cores, last: None, settled: Instant::ZERO }
+        Self { sink, terminal, partitions: Vec::new(), cores: Vec::new() }
     }
 
     /// Shares out the time that has passed, and notes who has the cores from now on.
     fn settle(&mut self, scene: Scene<'_>) {
-        if let Some((process, core)) = self.last {
-            let core = &mut self.cores[core];
-            self.partitions[process.partition.0].collect(core);
-            // The last instructions of a process that has begun to wait may run in nobody's time.
-            if core.running.is_none_or(|running| running.partition != process.partition) {
-                core.weights.clear();
+        let kernel = scene.kernel;
+        let cores = self.cores.iter_mut().zip(kernel.cores()).zip(kernel.core_figures());
+        for ((core, index), figures) in cores {
+            let partition = |it: Option<Running>| it.map(|process| process.partition);
+            if let Some(polled) = core.polled {
+                // On the real clock another core's code may be running on a thread of its own.
+                if index != kernel.selected() {
+                    continue;
+                }
+                self.partitions[polled.0].collect(core);
+                // The last instructions of a process that has begun to wait may run in nobody's time.
+                if partition(core.running) != Some(polled) {
+                    core.weights.clear();
+                }
             }
-        }
-        let (kernel, start) =
-            (scene.kernel, std::mem::replace(&mut self.settled, scene.kernel.now()));
-        for ((core, index), figures) in
-            self.cores.iter_mut().zip(kernel.cores()).zip(kernel.core_figures())
-        {
             let running = kernel.running_on(index);
             let before = std::mem::replace(&mut core.running, running);
+            let during = std::mem::replace(&mut core.settled, kernel.now())..kernel.now();
             if let Some(process) = before.or(running).filter(|_| figures.busy_time > core.busy) {
                 let state = &mut self.partitions[process.partition.0];
                 if core.weights.is_empty() {
                     core.add(state.caller(scene, process), 1);
                 }
-                state.tree.spend(figures.busy_time - core.busy, start..kernel.now(), &core.weights);
+                state.tree.spend(figures.busy_time - core.busy, during, &core.weights);
                 (core.busy, core.are_spent) = (figures.busy_time, true);
             }
-            let partition = |it: Option<Running>| it.map(|process| process.partition);
             if before != running && (core.are_spent || partition(before) != partition(running)) {
                 core.weights.clear();
             }
@@ -293,19 +294,23 @@ impl Profiler {
 impl Inspector for Profiler {
     fn see(&mut self, moment: Moment<'_>, scene: Scene<'_>) {
         self.fit(scene);
-        let state = &mut self.partitions[scene.process.partition.0];
+        let (partition, core) = (scene.process.partition, scene.kernel.selected().0);
         match moment {
             Moment::Turn => {
                 self.settle(scene);
-                self.last = None;
+                self.cores[core].polled = None;
             }
             Moment::Resuming => {
-                state.resume(scene);
-                self.last = Some((scene.process, scene.kernel.selected().0));
+                // One of several cores runs ahead of the module, which has just caught up with it.
+                if self.cores[core].settled < scene.kernel.now() {
+                    self.settle(scene);
+                }
+                self.partitions[partition.0].resume(scene);
+                self.cores[core].polled = Some(partition);
             }
             Moment::Charging(fuel) => self.charge(scene, fuel),
             Moment::Signal(Signal::UnknownCall, entry, function) => {
-                state.learn_call(entry, function)
+                self.partitions[partition.0].learn_call(entry, function)
             }
             Moment::Health(record) => self.explain_miss(scene, record),
             _ => {}

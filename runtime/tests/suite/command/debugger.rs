@@ -218,7 +218,8 @@ fn a_step_that_lets_other_processes_run_loses_no_breakpoint_and_no_change_of_sta
         => left (WAITING on release point)
         => right (RUNNING)
         thread select 3
-        => scale(value=200, factor=1)
+        frame variable value
+        => (int) value = 200
         continue
         => stop reason = step in
         thread list
@@ -265,6 +266,29 @@ fn each_process_is_a_thread_with_its_own_variables() {
         debug(&project, "--frames 5", script);
         assert_same_events(&project, "--frames 5");
     }
+}
+
+#[test]
+fn a_stop_holds_every_core_and_only_the_named_partition_has_breakpoints() {
+    let project = debugged("", "").on_two_cores();
+    let script = "
+        breakpoint set --name scale --condition 'factor == 2'
+        continue
+        => scale(value=100, factor=2)
+        next
+        monitor time
+        => core 0 is in a window of a
+        => core 1 is in a window of b
+        continue
+        => scale(value=200, factor=2)
+        monitor until 61ms
+        continue
+        monitor time
+        => module time 61ms
+        continue
+        => exited with status = 0";
+    debug(&project, "--frames 5", script);
+    assert_same_events(&project, "--frames 5");
 }
 
 #[test]

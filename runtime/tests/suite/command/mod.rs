@@ -113,6 +113,26 @@ impl Project {
         project
     }
 
+    /// Gives the module a second core, on which a partition `b` runs the same image at the same time.
+    fn on_two_cores(self) -> Self {
+        let config = self.read("m.toml").replace("period = '20ms'\nduration = '10ms'\n", "");
+        let window = |partition: &str, core: u8| {
+            format!(
+                "{{ partition = '{partition}', offset = '0ms', duration = '10ms', cores = [{core}] }}"
+            )
+        };
+        let schedule =
+            format!("major_frame = '20ms'\nwindows = [{}, {}]", window("a", 0), window("b", 1));
+        let twin = "name = 'b'\nimage = 'a.wasm'";
+        self.write(
+            "m.toml",
+            &format!(
+                "[module]\ncores = 2\n{config}[[partition]]\n{twin}\n[[schedule]]\n{schedule}\n"
+            ),
+        );
+        self
+    }
+
     /// Runs another program in the project's folder, and gives what it prints.
     fn tool(&self, line: &str) -> String {
         let words: Vec<_> = line.split_whitespace().collect();

@@ -95,6 +95,27 @@ fn the_totals_agree_through_restarts_slowdowns_and_either_clock() {
 }
 
 #[test]
+fn a_second_core_changes_nothing_in_a_partition_s_profile() {
+    let (alone, paired) =
+        (Project::guest("c_profiled"), Project::guest("c_profiled").on_two_cores());
+    alone.run("--frames 3 --profile p.folded");
+    paired.assert_undisturbed_by("--frames 3", "--profile p.folded --coverage c.info");
+    let (alone, stacks) = (Stacks::of(&alone), Stacks::of(&paired));
+    for stack in ["nav;nav;filter", "nav;nav;steer", "nav;nav;straight", "nav;nav;fibonacci"] {
+        for partition in ["a", "b"] {
+            assert_near(
+                stacks.under(&format!("{partition};{stack}")),
+                alone.under(&format!("a;{stack}")),
+                0.01,
+            );
+        }
+    }
+    stacks.assert_totals(&paired, "watched.jsonl");
+    paired.run("--frames 6 --clock real --profile p.folded --events e.jsonl");
+    Stacks::of(&paired).assert_totals(&paired, "e.jsonl");
+}
+
+#[test]
 fn the_demo_is_profiled_whole() {
     let project = Project::hello("");
     for options in ["--events plain.jsonl", "--events e.jsonl --profile p.folded"] {
