@@ -21,10 +21,16 @@ pub(super) fn read(root: Element<'_>) -> Result<Module<'_>> {
         };
         let partition = module.add_partition(at, name, id)?;
         partition.add_ports(at)?;
-        // AIR gives the size in an extension of its own.
+        // AIR gives the cores and the size in an extension of its own.
+        for extension in at.children("PartitionConfiguration") {
+            partition.cores = extension.optional("Cores", |it| it.count())?;
+        }
         for memory in at.descend(&["PartitionConfiguration", "Memory"]) {
             partition.add_memory(memory.require("Size")?.count()?);
         }
+    }
+    for extension in root.children("AIR_Configuration") {
+        module.cores = extension.optional("RequiredCores|air_cores", |it| it.count())?;
     }
     for at in root.children("Partition_Memory") {
         let index = module.partition_of(at)?;
@@ -73,16 +79,20 @@ fn schedule<'a>(module: &Module<'a>, at: Element<'a>) -> Result<Schedule<'a>> {
         }
         let cores: HashMap<_, _> = at
             .children("WindowConfiguration")
-            .map(|it| (it.text("WindowIdentifier"), it.text("Cores")))
+            .map(|it| (it.text("WindowIdentifier"), it.get("Cores")))
             .collect();
         for at in at.children("Window_Schedule") {
             let configured =
                 (!cores.is_empty()).then(|| *cores.get(&at.text("WindowIdentifier"))?);
+            if matches!(configured, Some(None)) {
+                at.note("no <WindowConfiguration> gives this window's cores, so it gets the first");
+            }
+            let cores = at.get("Core|Cores|CoreId").or(configured.flatten());
             let offset = at.require("WindowStartSeconds")?.time(SECOND)?;
             let duration = at.require("WindowDurationSeconds")?.time(SECOND)?;
             schedule.slots.push(Slot {
                 periodic_start: at.optional("PartitionPeriodStart", |it| it.boolean())?,
-                core: at.text("Core|Cores|CoreId").or(configured.flatten()),
+                cores: cores.map_or(Ok(Vec::new()), |it| it.counts())?,
                 ..Slot::new(at, partition, offset, duration)
             });
         }

@@ -1,10 +1,9 @@
 //! Changes what is sound in the file but could not run here, and notes each change. Mistakes of the
 //! file itself are kept, for `check` to name.
 
-use std::collections::{BTreeMap, HashSet};
+use std::collections::HashSet;
 
-use wasm653_internal_kernel::config::{STORAGE_ALLOWANCE, Window};
-use wasm653_internal_kernel::layout::leanest_period;
+use wasm653_internal_kernel::config::STORAGE_ALLOWANCE;
 use wasm653_internal_kernel::{Duration, PAGE_SIZE};
 
 use super::model::{Module, Partition, Schedule, Slot};
@@ -16,12 +15,13 @@ use crate::limits;
 const LEAST_MEMORY: u64 = 2 << 20;
 
 pub(super) fn to_wasm653(module: &mut Module<'_>) {
+    count_cores(module);
     let Module { partitions, schedules, .. } = module;
     renumber(partitions.iter_mut().map(|it| (it.at, &mut it.id)).collect(), 0);
     renumber(schedules.iter_mut().map(|it| (it.at, &mut it.id)).collect(), 1);
     let mut scheduled = vec![schedules.is_empty(); partitions.len()];
     for schedule in schedules.iter_mut() {
-        onto_one_core(schedule, partitions);
+        schedule.slots.sort_by_key(|slot| slot.window.offset);
         settle_periodic_starts(schedule, partitions);
         schedule.slots.iter().for_each(|it| scheduled[it.window.partition.0] = true);
     }
@@ -75,48 +75,18 @@ fn budget(partition: &mut Partition<'_>) {
     }
 }
 
-/// Keeps the lowest core's windows, and those of further cores that fit between them.
-fn onto_one_core(schedule: &mut Schedule<'_>, partitions: &[Partition<'_>]) {
-    let core = |slot: &Slot<'_>| slot.core.unwrap_or("0").to_owned();
-    schedule.slots.sort_by_cached_key(|slot| (core(slot).len(), core(slot)));
-    let first = schedule.slots.first().map(core).unwrap_or_default();
-    let mut kept: BTreeMap<Duration, (Duration, String)> = BTreeMap::new();
-    let mut shorn = HashSet::new();
-    schedule.slots.retain(|slot| {
-        let (Slot { at, window, .. }, core) = (slot, core(slot));
-        let before = kept.range(..window.end()).next_back();
-        if before.is_some_and(|(_, (end, other))| *end > window.offset && *other != core) {
-            at.note(format!(
-                "there is one core, so a window of {:?} on core {core} that overlaps another \
-                 core's is left out",
-                partitions[window.partition.0].name
-            ));
-            shorn.insert(window.partition.0);
-            return false;
+/// Gives the module every core that a window is on, and a partition as many as its windows name.
+fn count_cores(module: &mut Module<'_>) {
+    let stated = module.cores;
+    for Slot { at, window, cores, .. } in module.schedules.iter().flat_map(|it| &it.slots) {
+        let Some(&highest) = cores.iter().max() else { continue };
+        if let Some(stated) = stated.filter(|&it| it <= highest) {
+            at.note(format!("the module has {stated} cores, and gets more for core {highest}"));
         }
-        if core != first || slot.core.is_some_and(|it| it != "0") {
-            at.note(format!("there is one core, so windows on core {core} move to it"));
-        }
-        kept.insert(window.offset, (window.end(), core));
-        true
-    });
-    schedule.slots.sort_by_key(|slot| slot.window.offset);
-
-    for index in shorn {
-        let windows = schedule.slots.iter().map(|it| it.window);
-        let own: Vec<Window> = windows.filter(|it| it.partition.0 == index).collect();
-        let timing = &mut schedule.terms.entry(index).or_default().timing;
-        let period =
-            timing.period.or(partitions[index].timing.period).unwrap_or(schedule.major_frame);
-        let left = leanest_period(&own, period, schedule.major_frame).1;
-        if timing.duration.or(partitions[index].timing.duration).is_some_and(|it| it > left) {
-            timing.duration = Some(left);
-            let name = &partitions[index].name;
-            schedule.at.note(format!(
-                "the duration of {name:?} falls to the {left} that one core leaves it"
-            ));
-        }
+        module.cores = module.cores.max(Some(highest + 1));
+        module.partitions[window.partition.0].cores.get_or_insert(cores.len() as u64);
     }
+    module.cores = module.partitions.iter().map(|it| it.cores).fold(module.cores, Option::max);
 }
 
 /// Where a partition has a periodic start, its unmarked windows are not one. Where it has none,

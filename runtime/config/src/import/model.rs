@@ -3,7 +3,7 @@
 use std::collections::BTreeMap;
 
 use anyhow::Result;
-use wasm653_internal_kernel::config::{self as kernel, ChannelKind, Response, WhenFull, Window};
+use wasm653_internal_kernel::config::{self as kernel, ChannelKind, Response, WhenFull};
 use wasm653_internal_kernel::{Action, Duration, ErrorCode, FileMode, PortDirection};
 
 use super::xml::Element;
@@ -13,6 +13,7 @@ use crate::limits;
 #[derive(Default)]
 pub(super) struct Module<'a> {
     pub(super) name: Option<&'a str>,
+    pub(super) cores: Option<u64>,
     pub(super) health: BTreeMap<ErrorCode, Action>,
     pub(super) partitions: Vec<Partition<'a>>,
     /// The initial one first.
@@ -40,6 +41,8 @@ pub(super) struct Partition<'a> {
     pub(super) at: Element<'a>,
     pub(super) name: String,
     pub(super) id: Option<i64>,
+    /// How many cores it has at once.
+    pub(super) cores: Option<u64>,
     /// In bytes.
     pub(super) memory: Option<u64>,
     /// What holds wherever a schedule does not say otherwise.
@@ -87,13 +90,21 @@ pub(super) struct Schedule<'a> {
     pub(super) terms: BTreeMap<usize, Terms>,
 }
 
-/// A window, and what the file says of it.
+/// When a partition has its cores.
 #[derive(Clone, Copy)]
+pub(super) struct Window {
+    pub(super) partition: kernel::PartitionIndex,
+    pub(super) offset: Duration,
+    pub(super) duration: Duration,
+}
+
+/// A window, and what the file says of it.
 pub(super) struct Slot<'a> {
     pub(super) at: Element<'a>,
     pub(super) window: Window,
     pub(super) periodic_start: Option<bool>,
-    pub(super) core: Option<&'a str>,
+    /// The module's core for each of the partition's, if the file says.
+    pub(super) cores: Vec<u64>,
 }
 
 impl<'a> Slot<'a> {
@@ -104,14 +115,8 @@ impl<'a> Slot<'a> {
         duration: Duration,
     ) -> Self {
         let partition = kernel::PartitionIndex(partition);
-        let window = Window {
-            partition,
-            offset,
-            duration,
-            periodic_start: false,
-            cores: kernel::CoreList::first(1),
-        };
-        Self { at, window, periodic_start: None, core: None }
+        let window = Window { partition, offset, duration };
+        Self { at, window, periodic_start: None, cores: Vec::new() }
     }
 }
 
@@ -149,6 +154,7 @@ impl<'a> Module<'a> {
             at,
             name,
             id,
+            cores: None,
             memory: None,
             timing: Timing::default(),
             ports: Vec::new(),

@@ -25,6 +25,11 @@ fn bare(value: impl Display) -> Option<String> {
     Some(value.to_string())
 }
 
+/// One core is the default.
+fn several(cores: Option<u64>) -> Option<String> {
+    cores.filter(|&it| it != 1).and_then(bare)
+}
+
 fn word(value: impl Enumeration) -> Option<String> {
     text(value.name().to_lowercase())
 }
@@ -59,7 +64,11 @@ pub(super) fn toml(module: &Module<'_>, notes: &[String]) -> String {
     table(
         &mut out,
         "[module]",
-        entries([("name", module.name.and_then(text)), ("tick", tick(module).and_then(text))]),
+        entries([
+            ("name", module.name.and_then(text)),
+            ("cores", several(module.cores)),
+            ("tick", tick(module).and_then(text)),
+        ]),
     );
     let health =
         module.health.iter().map(|(code, &action)| (code.name().to_lowercase(), word(action)));
@@ -123,6 +132,7 @@ fn partition(out: &mut String, partition: &Partition<'_>) {
         ("name", text(&partition.name)),
         ("id", partition.id.and_then(bare)),
         ("image", text(format!("{}.wasm", partition.name))),
+        ("cores", several(partition.cores)),
         ("memory", partition.memory.map(Size).and_then(text)),
         ("may_set_schedule", partition.may_set_schedule.then(|| true.to_string())),
     ]);
@@ -163,6 +173,7 @@ fn schedule(out: &mut String, schedule: &Schedule<'_>, partitions: &[Partition<'
             ("offset", text(slot.window.offset)),
             ("duration", text(slot.window.duration)),
             ("periodic_start", slot.periodic_start.and_then(bare)),
+            ("cores", (!matches!(slot.cores[..], [] | [0])).then(|| format!("{:?}", slot.cores))),
         ]))
     });
     let terms = schedule.terms.iter().filter_map(|(&index, terms)| {

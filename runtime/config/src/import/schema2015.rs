@@ -20,7 +20,13 @@ pub(super) fn read(root: Element<'_>) -> Result<Module<'_>> {
             module.add_partition(at, name, definition.optional("Identifier", |it| it.id())?)?;
         partition.may_set_schedule =
             definition.optional("SetModuleSchedule", |it| it.boolean())? == Some(true);
-        cores.push(definition.text("Affinity"));
+        cores.push(match definition.get("Affinity") {
+            Some(any) if any.text.starts_with('-') => {
+                definition.note("a negative Affinity names no core, so the partition gets core 0");
+                Vec::new()
+            }
+            affinity => affinity.map_or(Ok(Vec::new()), |it| it.counts())?,
+        });
         if let Some(times) = at.children("PartitionPeriodicity").next() {
             let time = |name| times.optional(name, |it| it.time(1));
             partition.timing = Timing { period: time("Period")?, duration: time("Duration")? };
@@ -49,18 +55,16 @@ pub(super) fn read(root: Element<'_>) -> Result<Module<'_>> {
 }
 
 /// `cores` has the affinity of each partition.
-fn schedule<'a>(
-    module: &Module<'a>,
-    at: Element<'a>,
-    cores: &[Option<&'a str>],
-) -> Result<Schedule<'a>> {
+fn schedule<'a>(module: &Module<'a>, at: Element<'a>, cores: &[Vec<u64>]) -> Result<Schedule<'a>> {
     let (mut slots, mut terms) = (Vec::new(), BTreeMap::<usize, Terms>::new());
     for at in at.children("PartitionTimeWindow") {
         let partition = module.partition_of(at)?;
         let (offset, duration) = (at.require("Offset")?.time(1)?, at.require("Duration")?.time(1)?);
         slots.push(Slot {
             periodic_start: at.optional("PeriodicProcessingStart", |it| it.boolean())?,
-            core: at.text("Core|Cores|CoreId").or(cores[partition]),
+            cores: at
+                .optional("Core|Cores|CoreId", |it| it.counts())?
+                .unwrap_or_else(|| cores[partition].clone()),
             ..Slot::new(at, partition, offset, duration)
         });
         if at.optional("SetModuleSchedule", |it| it.boolean())? == Some(true) {
@@ -88,7 +92,8 @@ fn schedule<'a>(
 fn major_frame(module: &Module<'_>, at: Element<'_>, slots: &[Slot<'_>]) -> Result<Duration> {
     let mut periods =
         slots.iter().filter_map(|it| module.partitions[it.window.partition.0].timing.period);
-    let end = slots.iter().map(|it| it.window.end()).max().unwrap_or_default();
+    let end =
+        slots.iter().map(|it| it.window.offset + it.window.duration).max().unwrap_or_default();
     let frame = periods
         .try_fold(Duration::NANOSECOND, common_multiple)
         .and_then(|cycle| end.as_nanos().checked_next_multiple_of(cycle.as_nanos()))

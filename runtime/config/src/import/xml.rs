@@ -247,6 +247,12 @@ impl Attribute<'_> {
         self.suffixed(&[("K", 1 << 10), ("M", 1 << 20), ("G", 1 << 30)])
     }
 
+    /// Counts with semicolons, commas or spaces between them.
+    pub(super) fn counts(self) -> Result<Vec<u64>> {
+        let items = self.text.split([';', ',', ' ']).filter(|it| !it.is_empty());
+        items.map(|it| scaled(it, 1).map_err(|why| self.bad_number(why))).collect()
+    }
+
     /// An identifier, which may be negative.
     pub(super) fn id(self) -> Result<i64> {
         let (sign, text) = self.text.strip_prefix('-').map_or((1, self.text), |it| (-1, it));

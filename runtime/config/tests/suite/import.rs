@@ -238,7 +238,6 @@ fn classic_health_tables_map_the_state_in_which_processes_run() {
 fn what_cannot_carry_over_is_noted_and_the_rest_passes_check() {
     let outside = "<Channel><Source><Standard_Partition PartitionName='nav' PortName='log'/></Source>\
                    <Destination><Pseudo_Partition Name='bus'/></Destination></Channel></Connection_Table>";
-    let other_core = "WindowStartSeconds='0' Core='1' ";
     for (old, new, part, note) in [
         (
             "<Connection_Table>",
@@ -263,10 +262,44 @@ fn what_cannot_carry_over_is_noted_and_the_rest_passes_check() {
         ("\"2097152\"", "'0'", "memory = \"2MiB\"", "a memory of 1MiB becomes 2MiB"),
         ("\"4\" ScheduleName", "'0' ScheduleName", "id = 1\n", "the identifier 0 is out of range"),
         ("\"1.0E-3\"", "'0.0010000000000000002'", "tick = \"100us\"", "is rounded to 1ms"),
-        ("WindowStartSeconds=\"0.0003\" ", other_core, "duration = \"0ms\"", "\"map\" on core 1"),
     ] {
         assert_imports(&edited(CLASSIC, old, new), &[part], &[note]);
     }
+}
+
+#[test]
+fn every_window_stays_on_its_own_cores() {
+    let xml = r#"<ARINC_653_Module>
+      <Partition PartitionName="wide"><PartitionConfiguration Cores="2"/></Partition>
+      <Partition PartitionName="roamer"><PartitionConfiguration Cores="1"/></Partition>
+      <Module_Schedule MajorFrameSeconds="0.02">
+        <Partition_Schedule PartitionName="wide">
+          <Window_Schedule WindowIdentifier="1" WindowStartSeconds="0" WindowDurationSeconds="0.01"/>
+          <WindowConfiguration WindowIdentifier="1" Cores="2;0"/>
+        </Partition_Schedule>
+        <Partition_Schedule PartitionName="roamer">
+          <Window_Schedule WindowIdentifier="1" WindowStartSeconds="0" WindowDurationSeconds="0.01"/>
+          <WindowConfiguration WindowIdentifier="1" Cores="1"/>
+          <Window_Schedule WindowIdentifier="2" WindowStartSeconds="0.01" WindowDurationSeconds="0.01"/>
+        </Partition_Schedule>
+      </Module_Schedule>
+      <AIR_Configuration RequiredCores="2"/>
+    </ARINC_653_Module>"#;
+    let parts = [
+        "[module]\ncores = 3\n",
+        "image = \"wide.wasm\"\ncores = 2\n",
+        "\"wide\", offset = \"0ms\", duration = \"10ms\", cores = [2, 0] }",
+        "\"roamer\", offset = \"0ms\", duration = \"10ms\", cores = [1] }",
+        "\"roamer\", offset = \"10ms\", duration = \"10ms\" }",
+    ];
+    assert_imports(
+        xml,
+        &parts,
+        &["line 6: the module has 2 cores", "line 12: no <WindowConfiguration>"],
+    );
+
+    let xml = edited(MODERN, "Identifier=\"3\"", "Identifier='3' Affinity='1'");
+    assert_imports(&xml, &["cores = 2\n", "cores = [1] }"], &[]);
 }
 
 #[test]
@@ -281,10 +314,11 @@ fn text_from_the_file_cannot_add_keys() {
     let xml = edited(CLASSIC, "\"taxi\"", "'ta&quot;x\\i'");
     let xml = edited(
         &xml,
-        "WindowStartSeconds=\"0\"",
-        "WindowStartSeconds='0' Core='1&#10;[[partition]]'",
+        "<Partition_HM_Table/>",
+        "<System_HM_Table><System_State_Entry SystemState='1'/>\
+         <System_State_Entry SystemState='2&#10;[[partition]]'/></System_HM_Table>",
     );
-    assert_shows(&assert_imports(&xml, &[], &["core 1 [[partition]]"]), &["schedule ta\"x\\i "]);
+    assert_shows(&assert_imports(&xml, &[], &["state 2 [[partition]]"]), &["schedule ta\"x\\i "]);
 }
 
 #[test]

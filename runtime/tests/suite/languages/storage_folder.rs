@@ -93,6 +93,23 @@ fn a_folder_changes_no_event_on_the_virtual_clock() {
 }
 
 #[test]
+fn the_counter_counts_on_a_core_of_its_own_on_both_clocks() {
+    for clock in [Clock::Virtual, Clock::Real] {
+        let bench = Bench::new();
+        let text = fs::read_to_string(bench.path("module.toml")).unwrap();
+        let text = text.replace("[module]", "[module]\ncores = 2").replace("'5ms'", "'15ms'");
+        fs::write(bench.path("module.toml"), text).unwrap();
+        let mut module = bench.module(clock).unwrap();
+        while !printed(&module.take_events()).contains(&"engraved 3") {
+            assert!(module.now().as_secs() < 60, "it never counted to 3");
+            module.run_frames(1).unwrap();
+        }
+        module.finish().unwrap();
+        assert!(bench.found().iter().all(|&it| it >= 3));
+    }
+}
+
+#[test]
 fn the_end_of_a_run_keeps_a_buffered_entry_and_a_power_failure_does_not() {
     for (fails, expected) in [(false, "01000000\n"), (true, "aborted\n")] {
         let bench = Bench::new();
