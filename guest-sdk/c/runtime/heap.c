@@ -49,9 +49,15 @@ static uint64_t occupied[CLASSES / 64];
 /* The end of the newest region. */
 static Block *fence;
 
-static size_t size_of(const Block *block) { return block->size & ~(size_t)USED; }
-static Block *at(void *address, size_t offset) { return (Block *)((char *)address + offset); }
-static Block *after(Block *block) { return at(block, size_of(block)); }
+static size_t size_of(const Block *block) {
+    return block->size & ~(size_t)USED;
+}
+static Block *at(void *address, size_t offset) {
+    return (Block *)((char *)address + offset);
+}
+static Block *after(Block *block) {
+    return at(block, size_of(block));
+}
 
 static Block *free_before(Block *block) {
     Block *before = (Block *)((char *)block - block->size_before);
@@ -165,7 +171,9 @@ static Block *grow(size_t size) {
 }
 
 /* The size of a block with room for so many bytes. */
-static size_t size_for(size_t bytes) { return (bytes + HEADER + GRAIN - 1) / GRAIN * GRAIN; }
+static size_t size_for(size_t bytes) {
+    return (bytes + HEADER + GRAIN - 1) / GRAIN * GRAIN;
+}
 
 /* `alignment` is a power of two. */
 static void *allocate(size_t alignment, size_t bytes) {
@@ -212,7 +220,9 @@ static void *or_no_memory(void *bytes) {
     return bytes;
 }
 
-REPLACEMENT void *malloc(size_t bytes) { return or_no_memory(allocate(GRAIN, bytes)); }
+REPLACEMENT void *malloc(size_t bytes) {
+    return or_no_memory(allocate(GRAIN, bytes));
+}
 
 REPLACEMENT void free(void *bytes) {
     if (bytes) {
@@ -269,7 +279,9 @@ REPLACEMENT void *memalign(size_t alignment, size_t bytes) {
     return aligned_alloc(alignment, bytes);
 }
 
-REPLACEMENT void *valloc(size_t bytes) { return aligned_alloc(PAGE, bytes); }
+REPLACEMENT void *valloc(size_t bytes) {
+    return aligned_alloc(PAGE, bytes);
+}
 
 REPLACEMENT int posix_memalign(void **result, size_t alignment, size_t bytes) {
     if (__builtin_popcount(alignment) != 1 || alignment < sizeof(void *))

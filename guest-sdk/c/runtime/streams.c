@@ -40,9 +40,16 @@ static unsigned char no_buffer[1];
 
 #define CONSOLE(descriptor)                                                                        \
     {                                                                                              \
-        .fd = (descriptor), .flags = F_PERM | F_NORD, .lbf = EOF, .buf = no_buffer,                \
-        .wbase = no_buffer, .wpos = no_buffer, .wend = no_buffer, .write = write_at_once,          \
-        .seek = __stdio_seek, .close = __stdio_close,                                              \
+        .fd = (descriptor),                                                                        \
+        .flags = F_PERM | F_NORD,                                                                  \
+        .lbf = EOF,                                                                                \
+        .buf = no_buffer,                                                                          \
+        .wbase = no_buffer,                                                                        \
+        .wpos = no_buffer,                                                                         \
+        .wend = no_buffer,                                                                         \
+        .write = write_at_once,                                                                    \
+        .seek = __stdio_seek,                                                                      \
+        .close = __stdio_close,                                                                    \
     }
 
 FILE __stdout_FILE = CONSOLE(STDOUT_FILENO), __stderr_FILE = CONSOLE(STDERR_FILENO);
@@ -50,16 +57,28 @@ FILE *const stdout = &__stdout_FILE, *const stderr = &__stderr_FILE;
 /* The streams that `exit` and `fflush(NULL)` flush besides the files. These two never need it. */
 FILE *volatile __stdout_used, *volatile __stderr_used;
 
-static bool is_console(const FILE *stream) { return stream == stdout || stream == stderr; }
+static bool is_console(const FILE *stream) {
+    return stream == stdout || stream == stderr;
+}
 
 /* `snprintf` and its kin make a stream on the caller's stack, which nothing ever closes. */
-static bool is_private(const FILE *stream) { return !stream->close; }
+static bool is_private(const FILE *stream) {
+    return !stream->close;
+}
 
-static bool needs_mutex(const FILE *stream) { return !is_console(stream) && !is_private(stream); }
+static bool needs_mutex(const FILE *stream) {
+    return !is_console(stream) && !is_private(stream);
+}
 
-REPLACEMENT void flockfile(FILE *stream) { wasm653_lock(stream, FOR_EVER); }
-REPLACEMENT int ftrylockfile(FILE *stream) { return !wasm653_lock(stream, 0); }
-REPLACEMENT void funlockfile(FILE *stream) { wasm653_unlock(stream); }
+REPLACEMENT void flockfile(FILE *stream) {
+    wasm653_lock(stream, FOR_EVER);
+}
+REPLACEMENT int ftrylockfile(FILE *stream) {
+    return !wasm653_lock(stream, 0);
+}
+REPLACEMENT void funlockfile(FILE *stream) {
+    wasm653_unlock(stream);
+}
 
 /* Wraps a function, one of whose parameters is `stream`, in that stream's mutex. */
 #define UNDER_MUTEX(type, wrapper, real, parameters, arguments)                                    \
@@ -148,11 +167,13 @@ int __wrap_setvbuf(FILE *stream, char *buffer, int mode, size_t size) {
 static FILE *open_files;
 
 FILE **__ofl_lock(void) {
-    wasm653_lock(&open_files, FOR_EVER);
+    wasm653_lock((void *)&open_files, FOR_EVER);
     return &open_files;
 }
 
-void __ofl_unlock(void) { wasm653_unlock(&open_files); }
+void __ofl_unlock(void) {
+    wasm653_unlock((void *)&open_files);
+}
 
 int __real_fflush(FILE *stream);
 int __wrap_fflush(FILE *stream) {

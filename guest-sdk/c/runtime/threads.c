@@ -35,9 +35,15 @@ static void end_once(atomic_bool *is_done) {
 }
 
 /* The compiler puts these round the construction of a local static. */
-REPLACEMENT int __cxa_guard_acquire(atomic_bool *guard) { return begin_once(guard); }
-REPLACEMENT void __cxa_guard_release(atomic_bool *guard) { end_once(guard); }
-REPLACEMENT void __cxa_guard_abort(atomic_bool *guard) { wasm653_unlock(guard); }
+REPLACEMENT int __cxa_guard_acquire(atomic_bool *guard) {
+    return begin_once(guard);
+}
+REPLACEMENT void __cxa_guard_release(atomic_bool *guard) {
+    end_once(guard);
+}
+REPLACEMENT void __cxa_guard_abort(atomic_bool *guard) {
+    wasm653_unlock(guard);
+}
 
 REPLACEMENT int pthread_once(pthread_once_t *once, void (*function)(void)) {
     if (begin_once((atomic_bool *)once)) {
@@ -86,7 +92,9 @@ REPLACEMENT int pthread_key_delete(pthread_key_t key) {
     return key < PTHREAD_KEYS_MAX ? 0 : EINVAL;
 }
 
-REPLACEMENT void *pthread_getspecific(pthread_key_t key) { return (void *)specifics[key]; }
+REPLACEMENT void *pthread_getspecific(pthread_key_t key) {
+    return (void *)specifics[key];
+}
 
 REPLACEMENT int pthread_setspecific(pthread_key_t key, const void *value) {
     specifics[key] = value;
@@ -120,7 +128,9 @@ static int lock_mutex(pthread_mutex_t *mutex, int64_t time_out, int if_owned, in
     return count ? 0 : if_owned;
 }
 
-static int unlock(const volatile void *address) { return wasm653_unlock(address) ? 0 : EPERM; }
+static int unlock(const volatile void *address) {
+    return wasm653_unlock(address) ? 0 : EPERM;
+}
 
 REPLACEMENT int pthread_mutex_timedlock(pthread_mutex_t *mutex, const struct timespec *time) {
     return lock_mutex(mutex, until(time), ETIMEDOUT, EDEADLK);
@@ -134,10 +144,14 @@ REPLACEMENT int pthread_mutex_trylock(pthread_mutex_t *mutex) {
     return lock_mutex(mutex, 0, EBUSY, EBUSY);
 }
 
-REPLACEMENT int pthread_mutex_unlock(pthread_mutex_t *mutex) { return unlock(mutex); }
+REPLACEMENT int pthread_mutex_unlock(pthread_mutex_t *mutex) {
+    return unlock(mutex);
+}
 
 /* A condition counts its signals, so that one which comes just before the wait is not lost. */
-static atomic_int *signals_of(pthread_cond_t *condition) { return (atomic_int *)condition; }
+static atomic_int *signals_of(pthread_cond_t *condition) {
+    return (atomic_int *)condition;
+}
 
 REPLACEMENT int pthread_cond_timedwait(pthread_cond_t *condition, pthread_mutex_t *mutex,
                                        const struct timespec *time) {
@@ -160,7 +174,9 @@ static int wake(pthread_cond_t *condition, unsigned waiters) {
     return 0;
 }
 
-REPLACEMENT int pthread_cond_signal(pthread_cond_t *condition) { return wake(condition, 1); }
+REPLACEMENT int pthread_cond_signal(pthread_cond_t *condition) {
+    return wake(condition, 1);
+}
 
 REPLACEMENT int pthread_cond_broadcast(pthread_cond_t *condition) {
     return wake(condition, UINT_MAX);
@@ -171,7 +187,9 @@ REPLACEMENT int pthread_cond_broadcast(pthread_cond_t *condition) {
  * a priority can be lent only to one holder, so readers exclude each other.
  */
 #define AS_MUTEX(name, time_out, if_owned, ...)                                                    \
-    REPLACEMENT int name(__VA_ARGS__) { return wasm653_lock(lock, time_out) ? 0 : (if_owned); }
+    REPLACEMENT int name(__VA_ARGS__) {                                                            \
+        return wasm653_lock(lock, time_out) ? 0 : (if_owned);                                      \
+    }
 
 /* clang-format off */
 AS_MUTEX(pthread_spin_lock, FOR_EVER, EBUSY, pthread_spinlock_t *lock)
@@ -184,5 +202,9 @@ AS_MUTEX(pthread_rwlock_timedrdlock, until(time), ETIMEDOUT, pthread_rwlock_t *l
 AS_MUTEX(pthread_rwlock_timedwrlock, until(time), ETIMEDOUT, pthread_rwlock_t *lock, const struct timespec *time)
 /* clang-format on */
 
-REPLACEMENT int pthread_spin_unlock(pthread_spinlock_t *lock) { return unlock(lock); }
-REPLACEMENT int pthread_rwlock_unlock(pthread_rwlock_t *lock) { return unlock(lock); }
+REPLACEMENT int pthread_spin_unlock(pthread_spinlock_t *lock) {
+    return unlock(lock);
+}
+REPLACEMENT int pthread_rwlock_unlock(pthread_rwlock_t *lock) {
+    return unlock(lock);
+}

@@ -46,7 +46,7 @@ impl fmt::Display for Risk {
             Self::NoNames { is_c: false } => f.write_str(
                 "its image has no function names, so printing is not protected from preemption, and \
                  the heap only as far as it could be recognised; keep the name section when you \
-                 build it",
+                 build it, or use `wasm653 cc` if it is in C, where errno is shared too",
             ),
             Self::NoNames { is_c: true } => f.write_str(
                 "its image has no function names, as after strip or wasm-opt, so its processes share \

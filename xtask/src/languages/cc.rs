@@ -21,8 +21,9 @@ const HEADERS: &[&str] = &[
     "libc/wasi/libc-top-half/musl/src/internal",
 ];
 
-/// The runtime stands in for parts of the C library, so it has their names and their manners.
-const ALLOWED: &str = "--checks=-bugprone-reserved-identifier,-misc-include-cleaner";
+/// The libraries' headers give their names through private ones, which this check cannot follow.
+const TIDY: [&str; 2] = ["--quiet", "--checks=-misc-include-cleaner"];
+const WARNINGS: [&str; 4] = ["-Wall", "-Wextra", "-Werror", "-Iguest-sdk/c/include"];
 
 fn build(guests: &Path) -> Result<()> {
     c::clang()?;
@@ -35,17 +36,30 @@ fn build(guests: &Path) -> Result<()> {
 
 fn lint() -> Result<()> {
     install::apt(&["clang-format-19", "clang-tidy-19"])?;
-    let sources = [files(RUNTIME, "c")?, guest::sources("cc", "c")?, guest::sources("cc", "cpp")?];
-    let sources = sources.concat();
+    let sources = [files(RUNTIME, "c")?, guest::sources("cc", "c")?].concat();
+    let cpp = guest::sources("cc", "cpp")?;
     let mut format = command("clang-format-19");
-    run(format.args(["--dry-run", "--Werror"]).args(&sources).args(files(RUNTIME, "h")?))?;
+    run(format
+        .args(["--dry-run", "--Werror"])
+        .args(&sources)
+        .args(&cpp)
+        .args(files(RUNTIME, "h")?))?;
+
+    // Zig's C++ library is too new for this clang, so these are checked against the host's.
+    let mut tidy = command("clang-tidy-19");
+    run(tidy
+        .args(TIDY)
+        .args(cpp)
+        .arg("--")
+        .args(WARNINGS)
+        .args(["-D__wasm32__", "-Wno-unknown-attributes"]))?;
 
     let python = install::pip(&[zig::ZIG])?.join("python");
     let zig = probe(command(python).args(["-c", "import ziglang; print(*ziglang.__path__)"]));
     let zig = Path::new(&zig.context("Python has no ziglang")?).join("lib");
     let mut tidy = command("clang-tidy-19");
-    tidy.args(["--quiet", ALLOWED]).args(sources).args(["--", "--target=wasm32-wasip1"]);
+    tidy.args(TIDY).args(sources).args(["--", "--target=wasm32-wasip1"]);
     tidy.args(["-matomics", "-mbulk-memory", "-pthread", "-nostdlibinc", "-DMAIN_FORM=0"]);
-    tidy.args(["-Wall", "-Wextra", "-Werror", "-D__wasm653__", "-Iguest-sdk/c/include"]);
+    tidy.args(WARNINGS).arg("-D__wasm653__");
     run(tidy.args(HEADERS.iter().map(|it| format!("-idirafter{}", zig.join(it).display()))))
 }

@@ -91,6 +91,7 @@ fn link(
     if let Some(exceptions) = exceptions {
         arguments.push(zig::joined("-L", &cxx_library::folder(&sysroot, exceptions)?));
         arguments.extend(exceptions.linker_options().into_iter().map(OsString::from));
+        arguments.extend((exceptions == Exceptions::On).then(|| sysroot.exception_tag().into()));
     }
     let attempt = |caller_of_main: &Path| {
         let mut linker = zig.tool("wasm-ld");

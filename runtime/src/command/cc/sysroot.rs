@@ -53,6 +53,8 @@ const EMPTY_LIBRARIES: &[&str] = &["libm.a", "libpthread.a", "librt.a", "libdl.a
 /// The runtime's files that every image has. The first must be the first that the linker reads.
 const RUNTIME: &[&str] =
     &["layout", "heap", "streams", "threads", "atomics", "stack_protector", "profile"];
+/// The file that only a program with exceptions has.
+const EXCEPTION_TAG: &str = "exception_tag";
 /// How many forms of main the runtime's `main.c` knows.
 const MAIN_FORMS: usize = 5;
 
@@ -99,6 +101,11 @@ impl<'a> Sysroot<'a> {
     /// The objects that each call one form of main, the usual one first.
     pub fn callers_of_main(&self) -> impl Iterator<Item = PathBuf> {
         (0..MAIN_FORMS).map(|form| self.object(&format!("main_{form}")))
+    }
+
+    /// The object that a program with exceptions needs too.
+    pub fn exception_tag(&self) -> PathBuf {
+        self.object(EXCEPTION_TAG)
     }
 
     fn object(&self, name: &str) -> PathBuf {
@@ -154,6 +161,7 @@ impl<'a> Sysroot<'a> {
             .zip(self.runtime())
             .map(|(name, object)| compiler(name, object))
             .collect();
+        jobs.push(compiler(EXCEPTION_TAG, self.exception_tag()));
         for (form, object) in self.callers_of_main().enumerate() {
             let mut clang = compiler("main", object);
             clang.arg(format!("-DMAIN_FORM={form}"));

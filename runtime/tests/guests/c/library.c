@@ -122,6 +122,7 @@ static void restart_culprit(void) {
     START(error.FAILED_PROCESS_ID, &code);
 }
 
+/* NOLINTBEGIN(misc-include-cleaner): poll.h gives these through private headers. */
 static void poll_things(void) {
     struct pollfd both[] = {{1, POLLOUT, 0}, {2, POLLOUT, 0}}, closed = {42, POLLIN, 0};
     printf("%d ready\n", poll(both, 2, 0));
@@ -141,13 +142,22 @@ static void poll_things(void) {
     printf("error %d, %lu event: %llu after %lld ms\n", error, count, events[0].userdata,
            (after - before) / MS);
 }
+/* NOLINTEND(misc-include-cleaner) */
 
-static void *with_result(void) { return printf("result\n") ? NULL : stdout; }
-static void with_parameter(void *given) { printf("parameter %d\n", given == NULL); }
-static int with_both(int given) { return printf("both %d\n", given); }
+static void *with_result(void) {
+    return printf("result\n") ? NULL : stdout;
+}
+static void with_parameter(void *given) {
+    printf("parameter %d\n", given == NULL);
+}
+static int with_both(int given) {
+    return printf("both %d\n", given);
+}
 
 static void (*volatile hook)(int);
-static void call_hook(void) { hook(1); }
+static void call_hook(void) {
+    hook(1);
+}
 
 /* A cast through this type is how C says that a function is called with another one. */
 typedef void (*Entry)(void);

@@ -9,8 +9,13 @@ namespace {
 
 int constructions;
 
-struct Table {
+class Table {
     volatile int squares[20000];
+
+  public:
+    int last() const {
+        return squares[19999];
+    }
 
     Table() {
         constructions++;
@@ -21,7 +26,7 @@ struct Table {
 
 void look_up() {
     static const Table table;
-    printf("%d, constructed %d\n", table.squares[19999], constructions);
+    printf("%d, constructed %d\n", table.last(), constructions);
 }
 
 void look_up_later() {

@@ -44,7 +44,7 @@ static void urgent(void) {
     printf("busy %d\n", pthread_mutex_trylock(&mutex) == EBUSY);
     pthread_mutex_lock(&mutex);
     printf("locked at %lld\n", milliseconds());
-    const struct timespec time = {0, 12 * MS};
+    const struct timespec time = {0, (long)(12 * MS)};
     const int has_timed_out = pthread_cond_timedwait(&condition, &mutex, &time) == ETIMEDOUT;
     printf("timed out %d at %lld\n", has_timed_out, milliseconds());
 }

@@ -43,7 +43,7 @@ static void work(void) {
     errno = error;
     unsigned char **const place = &blocks[below(BLOCKS)];
     for (int i = 1; *place && i <= **place; i++) {
-        if ((*place)[i] != name[0])
+        if ((*place)[i] != (unsigned char)name[0])
             abort();
     }
     const unsigned length = 1 + below(48);

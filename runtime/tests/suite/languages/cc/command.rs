@@ -44,12 +44,18 @@ fn it_serves_as_the_compiler_of_make_with_objects_and_an_archive() {
 
 #[test]
 fn it_serves_as_the_compiler_of_cmake() {
-    let lists = "cmake_minimum_required(VERSION 3.20)\nproject(app C)\n\
-                 add_library(root root.c)\nadd_executable(app.wasm main.c)\n\
+    let lists = "cmake_minimum_required(VERSION 3.20)\nproject(app C CXX)\n\
+                 add_library(root root.cpp)\nadd_executable(app.wasm main.c)\n\
                  target_compile_definitions(app.wasm PRIVATE SQUARE=144)\n\
                  target_link_libraries(app.wasm root m)\n";
-    let script = "CC='wasm653 cc' cmake -B build -DCMAKE_SYSTEM_NAME=Generic\ncmake --build build";
-    assert_builds(project(&[("CMakeLists.txt", lists)]).path(), script, "build/app.wasm");
+    let root = "#include <string>\nextern \"C\" double root(double) { return std::stod(\"12\"); }";
+    let script = "CC='wasm653 cc' CXX='wasm653 c++' \
+                  cmake -B build -DCMAKE_SYSTEM_NAME=Generic\ncmake --build build";
+    assert_builds(
+        project(&[("CMakeLists.txt", lists), ("root.cpp", root)]).path(),
+        script,
+        "build/app.wasm",
+    );
 }
 
 #[test]

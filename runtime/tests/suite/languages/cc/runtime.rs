@@ -45,6 +45,14 @@ fn a_local_static_is_constructed_once() {
 }
 
 #[test]
+fn exceptions_locks_and_wide_atomics_of_cpp_work_under_preemption() {
+    for line in ["c++ -O0", "c++ -O2 -flto"] {
+        let image = build(line, "cc/standard_library.cpp");
+        assert_eq!(printed(&image, ""), ["600 rounds, 0 wrong, 1 beginning, 1800"]);
+    }
+}
+
+#[test]
 fn thread_local_data_is_fresh_aligned_and_not_taken_from_the_stack() {
     let image = build("cc -O2", "c/thread_locals.c");
     assert_eq!(printed(&image, ""), ["own"; 2]);
