@@ -49,11 +49,13 @@ const BUILD_OPTIONS: &[&str] = &[
 /// These and the next are under Zig's sources.
 const HEADERS: &[&str] = &["libcxx/include", "libcxxabi/include"];
 const PRIVATE_HEADERS: &[&str] = &["libcxx/src", "libcxx/libc", "libunwind/include"];
-const SOURCE_FOLDERS: &[&str] = &["libcxx/src", "libcxx/src/ryu", "libcxxabi/src"];
+const SOURCE_FOLDERS: &[&str] = &["libcxx/src", FILE_SYSTEM, "libcxx/src/ryu", "libcxxabi/src"];
+const FILE_SYSTEM: &str = "libcxx/src/filesystem";
 const UNWINDER: &str = "libunwind/src/Unwind-wasm.c";
 
-/// The runtime has the first two, and `new.cpp` has the third.
-const LEFT_OUT: &[&str] = &["cxa_guard.cpp", "cxa_thread_atexit.cpp", "stdlib_new_delete.cpp"];
+/// The runtime has the first two, and `new.cpp` has the third. The compiler's library has the last.
+const LEFT_OUT: &[&str] =
+    &["cxa_guard.cpp", "cxa_thread_atexit.cpp", "stdlib_new_delete.cpp", "int128_builtins.cpp"];
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub enum Exceptions {
@@ -147,6 +149,10 @@ fn build(
         clang.args(BUILD_OPTIONS);
         clang.arg(if source.ends_with(UNWINDER) { "-std=c23" } else { "-std=c++23" });
         clang.args(source.starts_with("libcxxabi").then_some("-D_LIBCXXABI_BUILDING_LIBRARY"));
+        if source.starts_with(FILE_SYSTEM) {
+            // It would take that C library for a sign of Linux.
+            clang.args(["-U_LIBCPP_HAS_MUSL_LIBC", "-D_LIBCPP_HAS_MUSL_LIBC=0"]);
+        }
         clang.arg("-c").arg(zig.sources.join(source)).arg("-o").arg(object(source));
         clang
     };

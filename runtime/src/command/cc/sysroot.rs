@@ -52,7 +52,7 @@ const EMPTY_LIBRARIES: &[&str] = &["libm.a", "libpthread.a", "librt.a", "libdl.a
 
 /// The runtime's files that every image has. The first must be the first that the linker reads.
 const RUNTIME: &[&str] =
-    &["layout", "heap", "streams", "threads", "atomics", "stack_protector", "profile"];
+    &["layout", "heap", "streams", "threads", "atomics", "stack_protector", "sendfile", "profile"];
 /// The file that only a program with exceptions has.
 const EXCEPTION_TAG: &str = "exception_tag";
 /// How many forms of main the runtime's `main.c` knows.

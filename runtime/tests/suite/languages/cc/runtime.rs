@@ -2,7 +2,9 @@
 
 use std::sync::LazyLock;
 
-use super::{build, config, optimised, printed};
+use wasm653::Config;
+
+use super::{PARTITION, build, config, events, lines, optimised, printed};
 use crate::languages::preemption::{assert_whole_lines, is_whole, run_to_idle};
 
 static PARTS: LazyLock<Vec<u8>> =
@@ -50,6 +52,14 @@ fn exceptions_locks_and_wide_atomics_of_cpp_work_under_preemption() {
         let image = build(line, "cc/standard_library.cpp");
         assert_eq!(printed(&image, ""), ["600 rounds, 0 wrong, 1 beginning, 1800"]);
     }
+}
+
+#[test]
+fn processes_that_share_a_file_each_write_whole_lines() {
+    let image = build("c++ -O2", "cc/files.cpp");
+    let volume = "[[volume]]\nname = 'data'\nsize = '1MiB'\naccess = { guest = 'read_write' }";
+    let config = Config::from_toml(&format!("{PARTITION}{volume}"), |_| Ok(image.clone())).unwrap();
+    assert_eq!(lines(&events(&config, 50)), ["all bytes 1, 0 broken"]);
 }
 
 #[test]
