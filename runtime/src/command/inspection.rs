@@ -54,6 +54,11 @@ impl InspectionOptions {
         is_real: bool,
         files: &mut Files,
     ) -> Result<Inspection<'a>> {
+        ensure!(
+            !(is_real && config.kernel.cores > 1 && self.profile.is_some()),
+            "with several cores --profile needs the virtual clock: on the real one it cannot look \
+             into a process while another thread runs it"
+        );
         let mut create = |option, path: &Option<PathBuf>| {
             path.as_ref().map(|it| files.create(option, it)).transpose()
         };

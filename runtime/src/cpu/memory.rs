@@ -10,9 +10,10 @@ use super::ending::Abort;
 
 /// A handle on a memory that a partition's instances share.
 ///
-/// The memory is "shared" only in type. A partition's code runs on one thread at a time,
-/// and none of it while a host function holds a slice. Each host function uses one handle on a
-/// memory at a time, so the borrow rules of that handle are those of the memory.
+/// The memory is "shared" only in type. Code that can touch it runs on one thread at a time, which
+/// `clock/real/exclusion.rs` sees to, and none of it while a host function holds a slice. Each host
+/// function uses one handle on a memory at a time, so the borrow rules of that handle are those of
+/// the memory.
 #[derive(Clone)]
 pub(crate) struct Memory(SharedMemory, Protection, Range<u32>);
 

@@ -232,6 +232,7 @@ impl Machine {
             let used = self.core.clock.work_since(&self.kernel, loan.since, self.core.alarm());
             self.task().borrowed[loan.lock as usize] += used;
         }
+        self.core.clock.note_return(&self.kernel, self.core.process);
         let (activity, slot) = (self.core.activity, self.core.process.slot);
         let task = self.task();
         task.resumption = activity.resumption();

@@ -127,6 +127,75 @@ fn a_process_that_spins_on_a_flag_sees_it_within_two_quanta() {
     assert!(delays.iter().all(|&delay| delay < 2 * QUANTUM), "{delays:?}");
 }
 
+/// Were the loop run quantum by quantum, it would take the host minutes to get through this.
+#[test]
+fn an_idle_loop_costs_nothing_and_ends_when_a_process_of_its_core_sets_its_flag() {
+    let guest = "
+        (table funcref (elem $wait $set))
+        (func $wait (loop
+          (loop (br_if 0 (i64.eqz (i64.load #512))))
+          (call $say (i64.sub (call $now) (i64.load #512)))
+          (i64.store #512 #0L)
+          (br 0)))
+        (func $set (loop (call $TIMED_WAIT #1000000000000L #0) (i64.store #512 (call $now)) (br 0)))
+        (func $main (call $spawn #0 #1) (call $spawn #1 #2) (call $normal))";
+    let partition = |name| {
+        format!("[[partition]]\nname = '{name}'\nimage = 'i'\nperiod = '1h'\nduration = '1h'\n")
+    };
+    let text = format!("module.cores = 2\n{}{}", partition("a"), partition("b"));
+    let (module, events) = run(&Config::from_toml(&text, |_| Ok(wat(guest).into())).unwrap(), 2);
+    let delays = said(&events);
+    assert!(delays.len() == 2 * 7 && delays.iter().all(|&delay| delay < 2_000), "{delays:?}");
+    assert_eq!(module.summary().cores[1].busy_time, Duration::from_secs(2 * 3600));
+}
+
+/// `p0` writes the time into a block, and `p1` spins on it. It says how old each time was when it saw it.
+#[test]
+fn a_store_to_a_memory_block_reaches_a_partition_that_spins_on_it_on_both_clocks() {
+    let guest = |body| {
+        format!(
+            "(data #256 \"flag\") (table funcref (elem $work))
+             (func $work (local $at i32)
+               (call $GET_MEMORY_BLOCK_STATUS #256 #512 #0)
+               (local.set $at (i32.load #512))
+               (loop {body} (br 0)))
+             (func $main (call $spawn #0 #1) (call $normal))"
+        )
+    };
+    let writer = guest("(call $TIMED_WAIT #173001L #0) (i64.store (local.get $at) (call $now))");
+    let reader = guest(
+        "(loop (br_if 0 (i64.eq (i64.load (local.get $at)) (i64.load #1024))))
+         (i64.store #1024 (i64.load (local.get $at)))
+         (call $say (i64.sub (call $now) (i64.load #1024)))",
+    );
+    let block =
+        "[[memory_block]]\nname = 'flag'\nsize = 8\naccess = { p0 = 'read_write', p1 = 'read' }";
+    let config = config(&[(1, &writer), (1, &reader)], block);
+    let delays = said(&run(&config, 5).1);
+    assert!(delays.len() > 20 && delays.iter().all(|&it| it < 2 * QUANTUM), "{delays:?}");
+
+    let events = on_the_real_clock(&config, 20);
+    assert!(warns(&events, "take turns, so p0 and p1 will"));
+}
+
+/// The events of a run that lasts until so many numbers have been said.
+fn on_the_real_clock(config: &Config, numbers: usize) -> Vec<Event> {
+    let mut module = builder(config).clock(Clock::Real).build().unwrap();
+    let mut events = Vec::new();
+    while said(&events).len() < numbers {
+        assert!(module.now() < Duration::from_secs(60), "the processes never got that far");
+        module.run_frames(20).unwrap();
+        events.extend(module.take_events());
+    }
+    events
+}
+
+fn warns(events: &[Event], words: &str) -> bool {
+    events
+        .iter()
+        .any(|it| matches!(&it.kind, EventKind::Warning { text, .. } if text.contains(words)))
+}
+
 #[test]
 fn a_process_that_is_stopped_or_suspended_from_another_core_does_nothing_more() {
     for (halt, go_on) in [("STOP", "START"), ("SUSPEND", "RESUME")] {
@@ -225,16 +294,8 @@ fn on_the_real_clock_the_cores_of_a_partition_take_turns_and_its_locks_hold() {
     for config in
         [contest(mutex[0], mutex[1], "add"), contest("", "", "malloc"), pair(spinners, "")]
     {
-        let mut module = builder(&config).clock(Clock::Real).build().unwrap();
-        let mut events = Vec::new();
-        while said(&events).len() < 2 {
-            assert!(module.now() < Duration::from_secs(60), "the processes never ended");
-            module.run_frames(20).unwrap();
-            events.extend(module.take_events());
-        }
+        let events = on_the_real_clock(&config, 2);
         assert_eq!(said(&events)[1], 400);
-        assert!(events.iter().any(|it| {
-            matches!(&it.kind, EventKind::Warning { text, .. } if text.contains("take turns, so p0 can"))
-        }));
+        assert!(warns(&events, "take turns, so p0 will"));
     }
 }

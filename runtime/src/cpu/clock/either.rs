@@ -6,7 +6,7 @@
 use std::io;
 
 use wasm653_internal_kernel::config::PartitionIndex;
-use wasm653_internal_kernel::{Duration, Instant, Kernel};
+use wasm653_internal_kernel::{Duration, Instant, Kernel, Running};
 use wasmtime::Engine;
 
 use super::real::{ParallelClock, RealClock};
@@ -73,6 +73,7 @@ impl Timekeeper for CoreClock {
         fn resume(kernel: &Kernel, partition: PartitionIndex, alarm: Instant, how: Resumption);
         fn end_retry(kernel: &Kernel, partition: PartitionIndex, alarm: Instant);
         fn move_alarm(kernel: &Kernel, partition: PartitionIndex, alarm: Instant);
+        fn note_return(kernel: &Kernel, process: Running);
         fn end_slice();
         fn count_work(kernel: &mut Kernel, partition: PartitionIndex, how: Resumption) -> bool;
         fn charge(kernel: &mut Kernel, partition: PartitionIndex, fuel: u64);

@@ -3,7 +3,7 @@
 use std::io;
 
 use wasm653_internal_kernel::config::PartitionIndex;
-use wasm653_internal_kernel::{Duration, Instant, Kernel};
+use wasm653_internal_kernel::{Duration, Instant, Kernel, Running};
 
 use crate::Lateness;
 use crate::cpu::activity::Resumption;
@@ -96,6 +96,9 @@ pub(crate) trait Timekeeper {
 
     /// A service has moved the end of the slice, and the process goes on.
     fn move_alarm(&mut self, kernel: &Kernel, partition: PartitionIndex, alarm: Instant);
+
+    /// The process that was polled has returned to the loop.
+    fn note_return(&mut self, _kernel: &Kernel, _process: Running) {}
 
     /// The process is to return to the loop at its next check.
     fn end_slice(&mut self) {}

@@ -12,12 +12,13 @@
 //! | `absence.rs`, `stalls.rs` | Finding lost time, and postponing deadlines by it |
 //! | `wall.rs`, `lateness.rs` | Reading the host's clock, and the figures of the summary |
 //! | `disposal.rs` | Freeing memory on another thread |
-//! | `parallel.rs` | The clock that takes this one's place if the module has several cores |
+//! | `parallel.rs`, `exclusion.rs` | The clock that takes this one's place if the module has several cores |
 
 mod absence;
 mod approach;
 mod cost;
 mod disposal;
+mod exclusion;
 mod interrupter;
 mod lateness;
 mod margins;

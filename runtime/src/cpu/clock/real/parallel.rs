@@ -6,8 +6,7 @@
 //! - Module time does not pass an alarm until the thread of that alarm's core has *arrived*, which
 //!   is to say that it has left its process and seen the time. So a window is over on the host before
 //!   it is over in the kernel.
-//! - No partition runs on two threads at once, because neither its library's locks nor the host's
-//!   view of its memory would be safe. The cores of a partition that has several take turns.
+//! - No two threads run code that [shares memory](super::exclusion). They take turns.
 //! - A thread that changes what another core must run *calls* that one's thread, which then makes no
 //!   more requests, and returns to the loop at its next check.
 //! - A thread that arrives late has held up all the others, so that is a stall of the whole module.
@@ -25,6 +24,7 @@ use wasmtime::Engine;
 
 use super::approach::Approach;
 use super::disposal::Disposal;
+use super::exclusion::Exclusion;
 use super::interrupter::Interrupter;
 use super::lateness::Histogram;
 use super::margins::Demand;
@@ -52,8 +52,7 @@ pub(crate) struct ParallelClock {
     /// What the thread at work is to do once it has let go of the machine.
     wait: Option<Wait>,
     demand: Demand,
-    /// The names of the partitions that have several cores.
-    taking_turns: Vec<String>,
+    exclusion: Exclusion,
     disposal: Disposal,
 }
 
@@ -64,7 +63,7 @@ struct CoreThread {
     handle: Option<Thread>,
     /// The partition whose code it is running.
     polls: Option<PartitionIndex>,
-    /// Since when it has waited for another thread to leave its partition.
+    /// Since when it has waited for its turn.
     queued_at: Option<Instant>,
     /// What the wall clock showed when it was last in the loop.
     seen: Instant,
@@ -142,12 +141,7 @@ impl ParallelClock {
             lateness: Histogram::new(),
             wait: None,
             demand: Demand::of(module),
-            taking_turns: module
-                .partitions
-                .iter()
-                .filter(|it| it.cores > 1)
-                .map(|it| it.name.clone())
-                .collect(),
+            exclusion: Exclusion::of(module),
             disposal: Disposal::new()?,
         })
     }
@@ -252,8 +246,8 @@ impl ParallelClock {
         self.wait.take()
     }
 
-    /// Whether the selected core has to wait, because another thread is in its partition or has
-    /// waited longer. A turn lasts as long as the least stall. The partition has lost the time of
+    /// Whether the selected core has to wait, because another thread that shares memory with it is at
+    /// work or has waited longer. A turn lasts as long as the least stall. The partition has lost the time of
     /// each wait, so that no process is blamed for it.
     fn waits_for_turn(&mut self, kernel: &Kernel, alarm: Instant) -> bool {
         let Some(Running { partition, .. }) = kernel.running() else { return false };
@@ -261,8 +255,9 @@ impl ParallelClock {
         let (now, turn) = (own.seen, own.approach.margins.stall);
         let place = (own.queued_at.unwrap_or(now), kernel.selected());
         let is_ahead = |(core, thread): &(CoreIndex, &mut CoreThread)| {
-            let is_rival = kernel.running_on(*core).is_some_and(|it| it.partition == partition);
-            thread.polls == Some(partition)
+            let excludes = |other| self.exclusion.is_between(partition, other);
+            let is_rival = kernel.running_on(*core).is_some_and(|it| excludes(it.partition));
+            thread.polls.is_some_and(excludes)
                 || (is_rival && thread.queued_at.is_some_and(|time| (time, *core) < place))
         };
         let (mut must_wait, mut until) = (false, place.0 + turn);
@@ -328,11 +323,11 @@ impl Timekeeper for ParallelClock {
                  take turns: partitions get less done than they should, and stalls are frequent"
             )
         });
-        let turns = (!self.taking_turns.is_empty()).then(|| {
+        let turns = (!self.exclusion.taking_turns.is_empty()).then(|| {
             format!(
-                "on the real clock the cores of one partition take turns, so {} can do only the \
-                 work of one core, and deadlines there are postponed by the time spent waiting",
-                self.taking_turns.join(" and ")
+                "on the real clock, cores that share memory take turns, so {} will get less done \
+                 than on the virtual clock, and deadlines there are postponed by the time spent waiting",
+                self.exclusion.taking_turns.join(" and ")
             )
         });
         let warnings: Vec<String> = [shortage, turns, warning].into_iter().flatten().collect();
@@ -375,7 +370,7 @@ impl Timekeeper for ParallelClock {
         if seen >= first_alarm {
             return Step::LookAgain;
         }
-        if !self.taking_turns.is_empty() && self.waits_for_turn(kernel, alarm) {
+        if !self.exclusion.taking_turns.is_empty() && self.waits_for_turn(kernel, alarm) {
             return Step::LookAgain;
         }
         let Some(start) = self.own(kernel).window_start.take() else { return Step::Dispatch };

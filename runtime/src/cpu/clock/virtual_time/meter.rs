@@ -7,6 +7,7 @@ use std::cell::Cell;
 
 thread_local! {
     static LEFT: Cell<i64> = const { Cell::new(0) };
+    static HAS_IDLED: Cell<bool> = const { Cell::new(false) };
 }
 
 /// Below zero once straight-line code has run past the end.
@@ -33,7 +34,14 @@ pub(crate) fn skip_idle_turns(turn: i64, added: i64) -> (i64, i64) {
     let at_head = left() + added - BRANCH_FUEL;
     let turns = (at_head.max(0) + turn - 1) / turn;
     set(at_head - turns * turn + BRANCH_FUEL);
+    HAS_IDLED.set(true);
     (turns * turn, turns)
+}
+
+/// Whether a process has come to such a loop since this was last asked.
+#[inline]
+pub(super) fn take_idled() -> bool {
+    HAS_IDLED.take()
 }
 
 /// Hands back the one fuel that a probe uses up after each of its signals.

@@ -9,7 +9,7 @@ pub(in crate::cpu) mod meter;
 mod speed;
 
 use wasm653_internal_kernel::config::PartitionIndex;
-use wasm653_internal_kernel::{Duration, Instant, Kernel};
+use wasm653_internal_kernel::{Duration, Instant, Kernel, Running};
 
 use self::interleaving::{Interleaving, QUANTUM_FUEL};
 use self::speed::Speed;
@@ -34,7 +34,7 @@ impl VirtualClock {
         let speeds = config.kernel.partitions.iter().map(|_| Speed::new(config.cpu_hz));
         let (cores, quantum) = (config.kernel.cores, QUANTUM_FUEL * 1_000_000_000 / config.cpu_hz);
         let interleaving =
-            (cores > 1).then(|| Interleaving::new(cores, Duration::from_nanos(quantum)));
+            (cores > 1).then(|| Interleaving::new(&config.kernel, Duration::from_nanos(quantum)));
         Self { speeds: speeds.collect(), metered: 0, interleaving }
     }
 
@@ -69,6 +69,13 @@ impl Timekeeper for VirtualClock {
     #[inline]
     fn select_core(&mut self, kernel: &mut Kernel, end: Instant) -> Option<Instant> {
         self.interleaving.as_mut().map_or(Some(end), |cores| cores.select_core(kernel, end))
+    }
+
+    #[inline]
+    fn note_return(&mut self, kernel: &Kernel, process: Running) {
+        if let Some(cores) = &mut self.interleaving {
+            cores.note_return(kernel, process, meter::take_idled());
+        }
     }
 
     #[inline]
@@ -108,6 +115,10 @@ impl Timekeeper for VirtualClock {
         alarm: Instant,
         resumption: Resumption,
     ) {
+        if self.interleaving.is_some() {
+            // Another module may have run on this thread.
+            meter::take_idled();
+        }
         match resumption {
             Resumption::Continue => self.fill_meter(kernel, partition, alarm),
             Resumption::Retry => self.set_meter(RETRY_FUEL as i64),
