@@ -17,5 +17,14 @@ pub const ZIG: &str = include_str!("zig/apex.zig");
 /// The bindings for AssemblyScript.
 pub const ASSEMBLYSCRIPT: &str = include_str!("assemblyscript/apex.ts");
 
+/// The transform that makes AssemblyScript's output safe under preemption.
+pub const ASSEMBLYSCRIPT_TRANSFORM: &str = include_str!("assemblyscript/preemption.mjs");
+
+/// The bindings for Go.
+pub const GO: &str = include_str!("go/apex.go");
+
+/// The helpers for JavaScript, whose bindings componentize-js generates.
+pub const JAVASCRIPT: &str = include_str!("javascript/apex.js");
+
 /// The helpers for Python, whose bindings componentize-py generates.
 pub const PYTHON: &str = include_str!("python/apex.py");

@@ -11,7 +11,7 @@ use crate::bindings::wasm653::apex::{
     blackboard, buffer, event, health, in_place, mutex, partition, process, queuing, sampling,
     sampling_extensions, schedule, semaphore, time, types,
 };
-use crate::{Age, Updated};
+use crate::freshness::{Age, Updated};
 
 /// The hypervisor type: a653rs's traits for Part 1, Part 4 and module schedules.
 ///

@@ -3,7 +3,8 @@
 //! The API is that of [`a653rs`], whose traits [`Wasm653`] implements. This crate adds what a653rs
 //! lacks: closures as processes ([`run`], [`ProcessBuilder`], [`create_error_handler`]), the
 //! [sampling port extensions](SamplingPortExt), [logbooks](logbook), the
-//! [file system](file_system), [memory blocks](memory_block) and a [`log`] backend ([`init_log`]).
+//! [file system](file_system), [memory blocks](memory_block), a [`log`] backend ([`init_log`]) and
+//! an allocator with a lock ([`Locked`]).
 //!
 //! ```no_run,standalone_crate
 //! use wasm653_sdk::prelude::*;
@@ -24,6 +25,8 @@
 //! it would wait, and a `thread_local!` is common to all processes: use APEX objects instead.
 
 pub mod file_system;
+mod freshness;
+mod heap;
 mod hypervisor;
 pub mod logbook;
 pub mod memory_block;
@@ -36,10 +39,12 @@ mod bindings {
     wit_bindgen::generate!({ path: "wit", world: "core-partition" });
 }
 
+pub use freshness::{Age, Updated};
+pub use heap::Locked;
 pub use hypervisor::Wasm653;
 pub use process::{ProcessBuilder, create_error_handler, run};
 pub use report::init_log;
-pub use sampling::{Age, SamplingPortCurrentStatus, SamplingPortExt, Updated};
+pub use sampling::{SamplingPortCurrentStatus, SamplingPortExt};
 pub use {a653rs, log};
 
 /// What most partitions use, a653rs's prelude included.

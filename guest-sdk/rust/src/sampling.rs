@@ -8,27 +8,8 @@ use a653rs::prelude::*;
 use crate::Wasm653;
 use crate::bindings::wasm653::apex::types::ReturnCode;
 use crate::bindings::wasm653::apex::{in_place, sampling_extensions};
+use crate::freshness::{Age, Updated};
 use crate::hypervisor::{address, outcome};
-
-/// Whether a port holds a message that it has not given out.
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub enum Updated {
-    /// It holds none.
-    EmptyPort,
-    /// Its message has been read.
-    ConsumedMessage,
-    /// Its message has not been read.
-    NewMessage,
-}
-
-/// Whether a message is younger than the port's refresh period.
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub enum Age {
-    /// It is older, or there is none.
-    Stale,
-    /// It is no older.
-    Fresh,
-}
 
 /// The state of a sampling port and of its message.
 #[derive(Debug, Clone, PartialEq, Eq)]

@@ -11,6 +11,7 @@ use wasm653_internal_kernel::PAGE_SIZE;
 use wasmparser::{ExternalKind, FuncType, Operator, TypeRef, ValType};
 
 use crate::c_state::CState;
+use crate::collected;
 use crate::control;
 use crate::entry_points::EntryPoints;
 use crate::error::ImageError;
@@ -184,6 +185,7 @@ impl Conventions {
         {
             risks.push(Risk::SharedThreadLocals);
         }
+        risks.extend(collected::has_static_objects(survey).then_some(Risk::PrivateObjects));
         Ok(Self {
             main: main(survey)?,
             stack,

@@ -3,6 +3,9 @@
 //! A function pointer is an index into the image's first table. The standard's entry point has no
 //! parameter and no result. A real processor does not mind one that has, and programs rely on that,
 //! but WebAssembly checks the type of every call. So each form is called in its own way.
+//!
+//! A language without such pointers exports `run-process`, as a component does. Every process then
+//! begins there, and its ENTRY_POINT is only a number that the export is given.
 
 use wasmparser::{FuncType, ValType};
 
@@ -43,9 +46,14 @@ impl EntryForm {
     }
 }
 
-/// What each place in an image's table holds at the start.
+/// Where an image's processes can begin.
 #[derive(Debug, Clone)]
-pub struct EntryPoints(Vec<Place>);
+pub struct EntryPoints {
+    /// The export `run-process`, which takes the place of the table.
+    pub(crate) dispatcher: Option<u32>,
+    /// What each place in the table holds at the start.
+    table: Vec<Place>,
+}
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 enum Place {
@@ -59,20 +67,23 @@ impl EntryPoints {
         let place = |function| {
             EntryForm::of(survey.type_of(function)).map_or(Place::OtherType, Place::Entry)
         };
-        Self(
-            survey.table_functions().into_iter().map(|it| it.map_or(Place::Empty, place)).collect(),
-        )
+        let dispatcher = (survey.callable_export("run-process"))
+            .filter(|&it| *survey.type_of(it) == FuncType::new([ValType::I32], []));
+        let functions = if dispatcher.is_some() { Vec::new() } else { survey.table_functions() };
+        let table = functions.into_iter().map(|it| it.map_or(Place::Empty, place)).collect();
+        Self { dispatcher, table }
     }
 
     /// The form of an entry point, or the rest of a sentence that says why it is none.
     pub fn form(&self, entry_point: u32) -> Result<EntryForm, &'static str> {
-        match self.0.get(entry_point as usize) {
+        match self.table.get(entry_point as usize) {
+            _ if self.dispatcher.is_some() => Ok(EntryForm::PLAIN),
             Some(&Place::Entry(form)) => Ok(form),
             Some(Place::OtherType) => Err(
                 "is a function whose parameters or result do not fit: declare it as `void f(void)`",
             ),
             _ if entry_point == 0 => Err("is a null pointer"),
-            _ if self.0.iter().all(|&it| it == Place::Empty) => Err(
+            _ if self.table.iter().all(|&it| it == Place::Empty) => Err(
                 "names no function, because the image has no table of functions. wasm-opt drops it, \
                  and clang runs wasm-opt unasked: link with -Wl,--export-table, or build with \
                  `wasm653 cc`",
@@ -84,7 +95,7 @@ impl EntryPoints {
     /// The forms that the rewritten module must be able to run, the plain one first.
     pub(crate) fn forms(&self) -> Vec<EntryForm> {
         let mut forms = vec![EntryForm::PLAIN];
-        for place in &self.0 {
+        for place in &self.table {
             if let Place::Entry(form) = place
                 && !forms.contains(form)
             {

@@ -21,6 +21,8 @@ pub enum Risk {
         /// Whether it has the C library.
         is_c: bool,
     },
+    /// It prints, and has no names, but its allocator takes the lock itself.
+    UnnamedPrinting,
     /// Code of the allocator lies in this function, which is the application's.
     InlinedAllocator(String),
     /// So does code of stdio.
@@ -29,6 +31,8 @@ pub enum Risk {
     LocalStatic(String),
     /// It has thread-local data that could not be made out.
     SharedThreadLocals,
+    /// Its globals or tables hold collected objects, which processes cannot share.
+    PrivateObjects,
     /// The C library calls its main with another type than main has.
     MistypedMain,
 }
@@ -54,6 +58,10 @@ impl fmt::Display for Risk {
                  only as far as it could be recognised; keep the name section, or build C and C++ \
                  with `wasm653 cc`",
             ),
+            Self::UnnamedPrinting => f.write_str(
+                "its image has no function names, so printing is not protected from preemption, nor \
+                 is any allocator but its SDK's; keep the name section when you build it",
+            ),
             Self::InlinedAllocator(function) => write!(
                 f,
                 "its image has code of the allocator in {function}, as when wasm-opt has inlined it, \
@@ -75,6 +83,11 @@ impl fmt::Display for Risk {
                  that is; link it with -Wl,--export=__wasm_init_tls,--export=__tls_base,\
                  --export=__tls_size,--export=__tls_align,--export=__stack_pointer, or build it \
                  with `wasm653 cc`",
+            ),
+            Self::PrivateObjects => f.write_str(
+                "its image keeps collected objects in globals or tables, and each process has its \
+                 own of those, so none sees what main or another has put there; share data through \
+                 linear memory or APEX objects",
             ),
             Self::MistypedMain => f.write_str(
                 "its main is not an `int main(void)`, so the C library's call of it will trap; \
@@ -102,7 +115,10 @@ pub(crate) fn of_library(
         None => format!("function {function}"),
     };
     let risks = [
-        is_stripped.then(|| Risk::NoNames { is_c: c_state.is_present() }),
+        is_stripped.then(|| match c_state.is_present() {
+            false if library.takes_lock => Risk::UnnamedPrinting,
+            is_c => Risk::NoNames { is_c },
+        }),
         inlined.allocator.map(name).map(Risk::InlinedAllocator),
         inlined.stdio.map(name).map(Risk::InlinedStdio),
         unlocked_local_static(survey).map(Risk::LocalStatic),

@@ -9,7 +9,7 @@ use std::ops::Range;
 use wasmparser::{
     CompositeInnerType, ConstExpr, Data, DataKind, Element, ElementItems, ElementKind, Export,
     ExternalKind, FuncType, FunctionBody, Global, HeapType, Import, KnownCustom, MemoryType, Name,
-    Operator, Parser, Payload, RecGroup, SubType, Table, TagType, TypeRef, ValType,
+    Operator, Parser, Payload, RecGroup, RefType, SubType, Table, TagType, TypeRef, ValType,
 };
 
 use crate::error::ImageError;
@@ -243,7 +243,11 @@ impl<'a> Survey<'a> {
 
     /// Whether the first table, into which function pointers lead, is one of functions.
     pub(crate) fn has_function_table(&self) -> bool {
-        self.tables.first().is_some_and(|table| match table.ty.element_type.heap_type() {
+        self.tables.first().is_some_and(|table| self.is_function_reference(table.ty.element_type))
+    }
+
+    pub(crate) fn is_function_reference(&self, ty: RefType) -> bool {
+        match ty.heap_type() {
             HeapType::Concrete(index) => index.as_module_index().is_some_and(|index| {
                 matches!(
                     self.types[index as usize].composite_type.inner,
@@ -251,7 +255,7 @@ impl<'a> Survey<'a> {
                 )
             }),
             other => other == HeapType::FUNC,
-        })
+        }
     }
 
     pub(crate) fn export(&self, kind: ExternalKind, name: &str) -> Option<u32> {

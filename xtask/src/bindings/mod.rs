@@ -1,4 +1,4 @@
-//! Generates the bindings for C, Zig and AssemblyScript from the WIT package.
+//! Generates the bindings for C, Zig, AssemblyScript and Go from the WIT package.
 //!
 //! Each file is a hand-written head followed by the types, constants and services of every
 //! interface. The files are checked in, so that a partition builds with its own compiler alone.
@@ -7,17 +7,19 @@ mod assemblyscript;
 mod c;
 mod common;
 mod constants;
+mod go;
 mod zig;
 
 use anyhow::{Context, Result};
 
 /// The path and the text of every generated file.
-fn files() -> [(&'static str, String); 4] {
+fn files() -> [(&'static str, String); 5] {
     [
         ("guest-sdk/c/include/ARINC653.h", c::header()),
         ("guest-sdk/c/include/ARINC653P2.h", c::part_2_header()),
         ("guest-sdk/zig/apex.zig", zig::module()),
         ("guest-sdk/assemblyscript/apex.ts", assemblyscript::module()),
+        ("guest-sdk/go/apex.go", go::module()),
     ]
 }
 

@@ -1,4 +1,4 @@
-//! The APEX services of ARINC 653, for wasm653 partitions in Zig. Nothing here allocates.
+//! The APEX services of ARINC 653, for wasm653 partitions in Zig. No service allocates.
 //!
 //! A service that fails gives an `Error`. One whose outputs mean something whatever its return
 //! code is gives them with a `code`, for `check`.
@@ -44,3 +44,42 @@ fn abortProcess(message: []const u8, _: ?usize) noreturn {
 }
 
 extern "wasm653:apex/language@0.1.0" fn @"abort-process"([*]const u8, usize) noreturn;
+
+/// The heap, under wasm653's library lock. Processes may share it, however the image is optimised
+/// or stripped. A process that needs the lock lends the processor to its holder, even a stopped one.
+pub const allocator: std.mem.Allocator = .{
+    .ptr = undefined,
+    .vtable = &.{ .alloc = heap.alloc, .resize = heap.resize, .remap = heap.remap, .free = heap.free },
+};
+
+const heap = struct {
+    const inner = std.heap.wasm_allocator;
+    const Alignment = std.mem.Alignment;
+
+    fn alloc(_: *anyopaque, len: usize, alignment: Alignment, caller: usize) ?[*]u8 {
+        enter();
+        defer leave();
+        return inner.rawAlloc(len, alignment, caller);
+    }
+
+    fn resize(_: *anyopaque, block: []u8, alignment: Alignment, len: usize, caller: usize) bool {
+        enter();
+        defer leave();
+        return inner.rawResize(block, alignment, len, caller);
+    }
+
+    fn remap(_: *anyopaque, block: []u8, alignment: Alignment, len: usize, caller: usize) ?[*]u8 {
+        enter();
+        defer leave();
+        return inner.rawRemap(block, alignment, len, caller);
+    }
+
+    fn free(_: *anyopaque, block: []u8, alignment: Alignment, caller: usize) void {
+        enter();
+        defer leave();
+        inner.rawFree(block, alignment, caller);
+    }
+
+    extern "wasm653:library@0.1.0" fn enter() void;
+    extern "wasm653:library@0.1.0" fn leave() void;
+};

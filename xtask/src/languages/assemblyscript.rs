@@ -1,5 +1,6 @@
 //! Builds and lints the AssemblyScript guests, with that language's default runtime.
 
+use std::ffi::OsStr;
 use std::path::{Path, PathBuf};
 
 use anyhow::Result;
@@ -7,26 +8,41 @@ use anyhow::Result;
 use super::guest;
 use super::language::Language;
 use crate::install;
-use crate::shell::{command, run};
+use crate::shell::{self, command, run, target};
 
 pub const LANGUAGE: Language = Language { name: "assemblyscript", build, lint };
 
 pub const ASSEMBLYSCRIPT: &str = "assemblyscript@0.28.20";
-const PRETTIER: &str = "prettier@3.10.3";
+pub const PRETTIER: &str = "prettier@3.10.3";
 const BINDINGS: &str = "guest-sdk/assemblyscript/apex.ts";
 /// The options of a project from `wasm653 new`.
-const CONFIG: [&str; 2] = ["--config", "runtime/assets/new/assemblyscript/asconfig.json"];
+const CONFIG: &str = "runtime/assets/new/assemblyscript/asconfig.json";
+pub const TRANSFORM: &str = "guest-sdk/assemblyscript/preemption.mjs";
+/// The same options without the transform, which an older project lacks.
+const WITHOUT_TRANSFORM: [&str; 4] = ["--exportStart", "_start", "-O2", "--debug"];
 /// A test exports all of the bindings, and types cannot be exported from an image.
 const EXPORTED_TYPES: [&str; 2] = ["--disableWarning", "235"];
 
 fn build(guests: &Path) -> Result<()> {
     let asc = asc()?;
-    for source in guest::sources("assemblyscript", "ts")? {
-        let image = guests.join(format!("assemblyscript_{}.wasm", guest::stem(&source)));
+    // The transform imports the compiler, and so must lie below the folder that it is installed in.
+    let project = target("tools/node/assemblyscript")?;
+    let config = project.join("asconfig.json");
+    shell::copy(CONFIG, &config)?;
+    shell::copy(TRANSFORM, project.join("preemption.mjs"))?;
+    let build = |source: &Path, name: &str, options: &[&OsStr]| {
+        let image = guests.join(format!("assemblyscript_{name}.wasm"));
         let mut asc = command(&asc);
-        asc.arg(&source).args(CONFIG).args(EXPORTED_TYPES).arg("--outFile").arg(&image);
-        let inputs = [source, BINDINGS.into(), CONFIG[1].into()];
-        guest::build(&image, ASSEMBLYSCRIPT, &inputs, &mut asc)?;
+        asc.arg(source).args(options).args(EXPORTED_TYPES).arg("--outFile").arg(&image);
+        let inputs = [source.into(), BINDINGS.into(), CONFIG.into(), TRANSFORM.into()];
+        guest::build(&image, ASSEMBLYSCRIPT, &inputs, &mut asc)
+    };
+    for source in guest::sources("assemblyscript", "ts")? {
+        let stem = guest::stem(&source);
+        build(&source, &stem, &["--config".as_ref(), config.as_ref()])?;
+        if stem == "heap" {
+            build(&source, "heap_untransformed", &WITHOUT_TRANSFORM.map(OsStr::new))?;
+        }
     }
     Ok(())
 }

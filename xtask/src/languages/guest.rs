@@ -61,17 +61,21 @@ pub fn expose(name: &str, program: &Path) -> Result<PathBuf> {
 
 #[cfg(test)]
 mod tests {
-    use crate::languages::{assemblyscript, python, zig};
+    use crate::languages::{assemblyscript, go, javascript, python, zig};
 
     #[test]
     fn users_are_told_to_install_the_versions_that_are_tested() {
         let new = "runtime/src/command/new.rs";
         let package = "runtime/assets/new/assemblyscript/package.json";
+        let script_package = "runtime/assets/new/javascript/package.json";
         for (pin, files) in [
             (zig::ZIG, [new, "docs/zig.md"]),
             (zig::ZIG, ["runtime/src/command/cc/zig.rs", "docs/c.md"]),
             (python::COMPONENTIZE_PY, [new, "docs/python.md"]),
             (assemblyscript::ASSEMBLYSCRIPT, [package, "docs/assemblyscript.md"]),
+            (javascript::COMPONENTIZE_JS, [script_package, "docs/javascript.md"]),
+            (javascript::JCO, [script_package, "docs/javascript.md"]),
+            (go::GO, [new, "docs/go.md"]),
         ] {
             let (_, version) = pin.rsplit_once(['=', '@']).unwrap();
             for file in files {

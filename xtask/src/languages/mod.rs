@@ -4,7 +4,9 @@
 mod assemblyscript;
 pub mod c;
 mod cc;
+mod go;
 mod guest;
+mod javascript;
 mod language;
 pub mod python;
 pub mod rust;
@@ -22,6 +24,8 @@ const LANGUAGES: &[Language] = &[
     zig::LANGUAGE,
     assemblyscript::LANGUAGE,
     python::LANGUAGE,
+    javascript::LANGUAGE,
+    go::LANGUAGE,
 ];
 
 /// Builds the guests of the named languages, or of all if none is named.

@@ -15,6 +15,7 @@ pub const LANGUAGE: Language = Language { name: "rust", build, lint };
 
 const WORKSPACE: &str = "partitions";
 const SDK: &str = "guest-sdk/rust";
+const STAND_IN: &str = "guest-sdk/rust/a653rs-linux";
 const TARGET: &str = "wasm32-wasip1";
 /// The one guest that is built as a component, and its target.
 const COMMAND: [&str; 2] = ["rust_command", "wasm32-wasip2"];
@@ -37,6 +38,8 @@ pub enum Build {
     Release,
     /// Small, with as much inlined as can be, and with its names but no DWARF.
     Lto,
+    /// Without names.
+    Stripped,
     Debug,
 }
 
@@ -54,6 +57,8 @@ fn build(guests: &Path) -> Result<()> {
             shell::copy(image, guests.join(format!("{name}_{suffix}.wasm")))?;
         }
     }
+    let stripped = compile(Build::Stripped, &["--bin", "rust_locked_heap"])?;
+    shell::copy(stripped.join("rust_locked_heap.wasm"), guests.join("rust_locked_heap.wasm"))?;
     build_command(guests)
 }
 
@@ -71,7 +76,7 @@ fn build_command(guests: &Path) -> Result<()> {
 
 fn lint() -> Result<()> {
     let everything = ["--workspace", "--locked", "--target", TARGET];
-    for workspace in [WORKSPACE, SDK] {
+    for workspace in [WORKSPACE, SDK, STAND_IN] {
         run(shell::cargo().current_dir(root().join(workspace)).args(shell::FORMAT))?;
         run(cargo(workspace, "debug")?.arg("clippy").args(everything).args(shell::DENY_WARNINGS))?;
     }
@@ -92,6 +97,11 @@ pub fn compile(build: Build, selection: &[&str]) -> Result<PathBuf> {
     let (name, folder, options) = match build {
         Build::Release => ("release", "release", &["--release"][..]),
         Build::Lto => ("lto", "release", LTO),
+        Build::Stripped => (
+            "stripped",
+            "release",
+            &["--release", "--config=profile.release.package.rust-tests.strip=true"][..],
+        ),
         Build::Debug => ("debug", "debug", &[][..]),
     };
     let command = ["build", "--locked", "--target", TARGET];

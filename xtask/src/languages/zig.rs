@@ -20,6 +20,8 @@ fn build(guests: &Path) -> Result<()> {
         let image = guests.join(format!("zig_{}.wasm", guest::stem(&source)));
         let mut zig = command(&zig);
         zig.args(["build-exe", "-target", "wasm32-wasi", "-O", "ReleaseSafe", "--stack", "65536"]);
+        // This guest must be safe even if wasm653 can find nothing in it by name.
+        zig.args(source.ends_with("heap.zig").then_some("-fstrip"));
         zig.args(["--dep", "apex", &format!("-Mroot={}", source.display())]);
         zig.args([format!("-Mapex={BINDINGS}"), format!("-femit-bin={}", image.display())]);
         guest::build(&image, ZIG, &[source, BINDINGS.into()], &mut zig)?;

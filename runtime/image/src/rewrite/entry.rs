@@ -57,6 +57,11 @@ impl AddedFunction<'_, '_> {
             self.make_thread_locals(thread_locals);
         }
         self.switch_stack();
+        if let Some(dispatcher) = self.conventions().entry_points.dispatcher {
+            let dispatcher = self.rewriter.function(dispatcher);
+            self.sink().local_get(1).call(dispatcher);
+            return;
+        }
         if !self.rewriter.survey.has_function_table() {
             return;
         }

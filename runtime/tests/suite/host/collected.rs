@@ -164,3 +164,13 @@ fn a_partition_that_collects_all_the_time_changes_nothing_for_its_neighbour() {
         assert!(beside(&collecting(&[guest])) == beside(&collecting(&["(loop (br 0))"])));
     }
 }
+
+#[test]
+fn a_process_does_not_see_the_objects_of_another_and_the_user_is_told() {
+    let first = "(global.set $kept (call $list (i32.const 1))) (call $timed_wait (i64.const 1000000000) (i32.const 0))";
+    let second = format!("(if (ref.is_null (global.get $kept)) (then {SAY_A}))");
+    let events = events(&config(&collecting(&[&second, first]), "1MiB"), 2);
+    assert_eq!(printed(&events), ["a"]);
+    let is_warning = |it: &&Event| matches!(&it.kind, EventKind::Warning { text, .. } if text.contains("collected objects in globals"));
+    assert_eq!(events.iter().filter(is_warning).count(), 1);
+}

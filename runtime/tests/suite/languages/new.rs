@@ -4,7 +4,7 @@ use std::path::Path;
 use std::process::Command;
 use std::{env, fs};
 
-use tempfile::tempdir;
+use tempfile::{TempDir, tempdir};
 
 use crate::support::{Ran, repository, run, wasm653};
 
@@ -20,8 +20,9 @@ fn new(parent: &Path, folder: &str, language: &str) -> Ran {
     run(wasm653().args(["new", folder, "--lang", language]).current_dir(parent).env("PATH", path()))
 }
 
-/// Makes a project outside the repository, and gives its printed commands to a shell.
-fn assert_builds_and_runs(folder: &str, language: &str, partition: &str) {
+/// Makes a project outside the repository, and gives its printed commands to a shell. Gives the
+/// folder that holds the project and its compile cache.
+fn assert_builds_and_runs(folder: &str, language: &str, partition: &str) -> TempDir {
     let parent = tempdir().unwrap();
     let made = new(parent.path(), folder, &language.to_lowercase());
     assert_eq!((made.status, &*made.stderr), (Some(0), ""));
@@ -43,6 +44,7 @@ fn assert_builds_and_runs(folder: &str, language: &str, partition: &str) {
         let greeting = format!("hello {count} from {language}");
         assert!(line.contains(partition) && line.ends_with(&greeting), "{line}");
     }
+    parent
 }
 
 #[test]
@@ -68,6 +70,42 @@ fn a_new_assemblyscript_project_builds_and_runs() {
 #[test]
 fn a_new_python_project_builds_and_runs() {
     assert_builds_and_runs("radar", "Python", "radar");
+}
+
+/// What the project `radar` prints if its channel is one byte too narrow for it.
+fn output_with_a_narrow_channel(parent: &Path) -> String {
+    let config = parent.join("radar/module.toml");
+    let text = fs::read_to_string(&config).unwrap();
+    fs::write(&config, text.replace("max_message_size = 64", "max_message_size = 63")).unwrap();
+    let mut command = wasm653();
+    command.env("WASM653_CACHE", parent.join("cache")).arg("run").arg(config);
+    let ran = run(command.args(["--frames", "2"]));
+    assert_eq!(ran.status, Some(0), "{ran:#?}");
+    ran.stdout + &ran.stderr
+}
+
+/// The line of a template that first has this text.
+fn line_in(template: &str, text: &str) -> usize {
+    let source = fs::read_to_string(repository("runtime/assets/new").join(template)).unwrap();
+    1 + source.lines().position(|line| line.contains(text)).unwrap()
+}
+
+/// One test, so that the engine is built and compiled once.
+#[test]
+fn a_new_javascript_project_builds_and_runs_and_reports_an_uncaught_error_with_its_line() {
+    let parent = assert_builds_and_runs("radar", "JavaScript", "radar");
+    let output = output_with_a_narrow_channel(parent.path());
+    let line = line_in("javascript/app.js", "createQueuingPort");
+    let error = format!("APPLICATION_ERROR in main: Error: invalid-config (app.js:{line})");
+    assert!(output.contains(&error), "{output}");
+}
+
+#[test]
+fn a_new_go_project_builds_and_runs_and_shows_a_panic_in_main() {
+    let parent = assert_builds_and_runs("radar", "Go", "radar");
+    let output = output_with_a_narrow_channel(parent.path());
+    let place = format!("main.go:{}", line_in("go/main.go", "panic(err)"));
+    assert!(output.contains("panic: INVALID_CONFIG") && output.contains(&place), "{output}");
 }
 
 #[test]

@@ -63,5 +63,23 @@ fn c_keeps_its_heap_and_its_lines_whole_on_two_cores() {
 
 #[test]
 fn assemblyscript_collects_garbage_while_its_processes_preempt_each_other() {
-    assert_eq!(run_to_idle(&alone("assemblyscript_heap", "memory = '2MiB'")), ["done"]);
+    for guest in ["assemblyscript_heap", "assemblyscript_heap_untransformed"] {
+        assert_eq!(run_to_idle(&alone(guest, "memory = '2MiB'")), ["done"], "{guest}");
+    }
+}
+
+#[test]
+fn assemblyscript_keeps_template_literals_and_floats_whole() {
+    assert_eq!(run_to_idle(&alone("assemblyscript_text", "memory = '2MiB'")), ["done"]);
+}
+
+#[test]
+fn the_allocators_of_the_zig_and_rust_sdks_are_safe_in_an_image_without_names() {
+    for guest in ["zig_heap", "rust_locked_heap"] {
+        let image = std::fs::read(crate::support::built_guest(guest)).unwrap();
+        assert!(!image.windows(15).any(|it| it == b"__stack_pointer"), "{guest} has names");
+        let mut lines = run_to_idle(&alone(guest, ""));
+        lines.retain(|line| !(line.starts_with("warning: ") && line.contains("but its SDK's")));
+        assert_eq!(lines, ["done"], "{guest}");
+    }
 }

@@ -1,6 +1,13 @@
 //! A partition with one periodic process.
 
+use std::alloc::System;
+
+use wasm653_sdk::Locked;
 use wasm653_sdk::prelude::*;
+
+/// The lock keeps the heap whole when a process is preempted while it allocates.
+#[global_allocator]
+static HEAP: Locked = Locked(System);
 
 const PERIOD: Duration = Duration::from_millis(20);
 

@@ -109,6 +109,17 @@ fn a_partition_written_with_the_a653rs_macro_runs() {
 }
 
 #[test]
+fn a_partition_for_a653rs_linux_runs_as_it_does_there() {
+    // Its periodic process has a period of 0, and no higher a priority than one that never waits.
+    let lines = lines(&events(&alone("a653rs_linux_beacon", LOOPS), 5));
+    let flashes = [1, 2, 3].map(|count| format!("INFO flash {count} at {} ms", 20 * count));
+    assert_eq!((&*lines[0], &lines[1..4]), ("INFO guest starts", &flashes[..]), "{lines:#?}");
+    let is_panic =
+        |it: &String| it.starts_with("APPLICATION_ERROR") && it.contains("the lamp is out");
+    assert!(lines.iter().any(is_panic), "{lines:#?}");
+}
+
+#[test]
 fn log_records_are_filtered_and_split_between_characters() {
     let mut lines = lines(&events(&alone("rust_log", ""), 1));
     lines.retain(|line| !line.starts_with("warning: "));
