@@ -82,7 +82,12 @@ impl Layout {
             return None;
         }
         let lowest = segments.iter().map(|it| it.addresses.start).min();
+        // A linker puts all data on one side of the stack. With data on both, this is a snapshot of a
+        // memory in use, such as componentize-js takes, and its segments say nothing of the layout.
+        let is_snapshot = lowest.is_some_and(|lowest| lowest < top)
+            && segments.iter().any(|it| it.addresses.end > top);
         let (limit, is_stack_guessed) = match lowest {
+            _ if is_snapshot => (0, false),
             Some(lowest) if lowest >= top => (0, false),
             _ => stack_limit::find(survey, &segments, top),
         };
@@ -91,7 +96,7 @@ impl Layout {
         let protection = Protection {
             null_end: null_end.min(lowest.unwrap_or(EMPTY)),
             constants: segments::constants(survey, &segments)
-                .filter(|it| !it.is_empty())
+                .filter(|it| !it.is_empty() && !is_snapshot)
                 .unwrap_or_default(),
         };
         let loads_itself = !segments.is_empty() && survey.data_ranges().next().is_none();

@@ -43,7 +43,8 @@ fn the_assemblyscript_bindings_link_every_service_and_pass_every_kind_of_value()
 #[test]
 fn go_passes_every_kind_of_value_and_keeps_its_runtime_inside_a_process() {
     let volume = "[[volume]]\nname = 'data'\nsize = '1MiB'\naccess = { guest = 'read_write' }";
-    let block = "[[memory_block]]\nname = 'shared'\nsize = '64KiB'\naccess = { guest = 'read_write' }";
+    let block =
+        "[[memory_block]]\nname = 'shared'\nsize = '64KiB'\naccess = { guest = 'read_write' }";
     let config = alone("go_bindings", &format!("{LOOPS}\n{volume}\n{block}"));
     let first = events(&config, 100);
     let lines = lines(&first);

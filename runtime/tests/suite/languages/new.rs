@@ -96,7 +96,7 @@ fn a_new_javascript_project_builds_and_runs_and_reports_an_uncaught_error_with_i
     let parent = assert_builds_and_runs("radar", "JavaScript", "radar");
     let output = output_with_a_narrow_channel(parent.path());
     let line = line_in("javascript/app.js", "createQueuingPort");
-    let error = format!("APPLICATION_ERROR in main: Error: invalid-config (app.js:{line})");
+    let error = format!("APPLICATION_ERROR in (main): Error: invalid-config (app.js:{line})");
     assert!(output.contains(&error), "{output}");
 }
 

@@ -120,3 +120,16 @@ fn a_rust_program_for_wasip2_runs_as_main_and_calls_services() {
         |it: &String| it.starts_with("APPLICATION_ERROR") && it.contains("out of bounds");
     assert!(lines.iter().any(is_panic), "{lines:#?}");
 }
+
+#[test]
+fn what_a_snapshot_has_left_on_its_stack_is_not_taken_for_data() {
+    let image = r#"(module (@producers (processed-by "clang" "21"))
+      (import "wasi_snapshot_preview1" "proc_exit" (func $exit (param i32)))
+      (memory 2) (global $__stack_pointer (mut i32) (i32.const 65536))
+      (data (i32.const 65500) "old frame") (data (i32.const 65536) "constants")
+      (func (export "_start")
+        (global.set 0 (i32.sub (global.get 0) (i32.const 4096)))
+        (i32.store (i32.add (global.get 0) (i32.const 4060)) (i32.const 7))
+        (call $exit (i32.load (i32.const 65500)))))"#;
+    assert!(lines_of(image)[0].contains("main exited with status 7"), "{:?}", lines_of(image));
+}
