@@ -1,4 +1,4 @@
-//! Modules with several cores, mostly on the virtual clock. A quantum is 20 µs at the default speed.
+//! Modules with several cores, mostly on the virtual clock. A quantum is 50 µs at the default speed.
 
 use std::time::Duration;
 
@@ -8,7 +8,7 @@ use crate::isolation::guest::wat;
 use crate::isolation::said;
 use crate::support::builder;
 
-const QUANTUM: u64 = 20_000;
+const QUANTUM: u64 = 50_000;
 
 /// Binds the process that was created last to a core.
 const BIND: &str = "(func $bind (param i32) (call $INITIALIZE_PROCESS_CORE_AFFINITY (i32.load #8) (local.get 0) #0))";
@@ -114,7 +114,7 @@ fn a_message_is_read_on_another_core_just_after_it_is_written_and_never_before()
 fn a_process_that_spins_on_a_flag_sees_it_within_two_quanta() {
     let functions = "
         (func $first (loop
-          (call $TIMED_WAIT #73001L #0)
+          (call $TIMED_WAIT #183001L #0)
           (i64.store #512 (call $now))
           (br 0)))
         (func $second (loop
@@ -122,7 +122,7 @@ fn a_process_that_spins_on_a_flag_sees_it_within_two_quanta() {
           (call $say (i64.sub (call $now) (i64.load #512)))
           (i64.store #512 #0L)
           (br 0)))";
-    let delays = said(&run(&pair(functions, ""), 5).1);
+    let delays = said(&run(&pair(functions, ""), 12).1);
     assert!(delays.len() > 50);
     assert!(delays.iter().all(|&delay| delay < 2 * QUANTUM), "{delays:?}");
 }
@@ -201,17 +201,17 @@ fn a_process_that_is_stopped_or_suspended_from_another_core_does_nothing_more() 
     for (halt, go_on) in [("STOP", "START"), ("SUSPEND", "RESUME")] {
         let functions = format!(
             "(func $first (local $before i64) (loop
-               (call $TIMED_WAIT #61003L #0)
+               (call $TIMED_WAIT #153003L #0)
                (call ${halt} #2 #0)
                (call $say (i64.extend_i32_u (i64.gt_u (i64.load #512) (local.get $before))))
                (local.set $before (i64.load #512))
-               (call $TIMED_WAIT #50000L #0)
+               (call $TIMED_WAIT #125000L #0)
                (call $say (i64.sub (i64.load #512) (local.get $before)))
                (call ${go_on} #2 #0)
                (br 0)))
              (func $second (loop (i64.store #512 (i64.add (i64.load #512) #1L)) (br 0)))"
         );
-        let seen = said(&run(&pair(&functions, ""), 3).1);
+        let seen = said(&run(&pair(&functions, ""), 8).1);
         assert_eq!(seen[..40], [1, 0].repeat(20), "{halt}");
     }
 }
@@ -266,7 +266,7 @@ fn the_error_handler_pauses_the_other_core_unless_it_is_told_not_to() {
         (func $handler (local $before i64) (local $end i64)
           (call $GET_ERROR_STATUS #1024 #0)
           (local.set $before (i64.load #512))
-          (local.set $end (i64.add (call $now) #100000L))
+          (local.set $end (i64.add (call $now) #250000L))
           (loop (br_if 0 (i64.lt_u (call $now) (local.get $end))))
           (call $say (i64.extend_i32_u (i64.gt_u (i64.load #512) (local.get $before)))))
         (func $first (call $RAISE_APPLICATION_ERROR #1 #0 #0 #0))

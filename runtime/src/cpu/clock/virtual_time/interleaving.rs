@@ -17,7 +17,7 @@ use wasm653_internal_kernel::{CoreIndex, Duration, Instant, Kernel, Running};
 
 /// The fuel of a quantum. A shorter one would show stores sooner, but the host would spend more of
 /// its time switching between cores.
-pub(super) const QUANTUM_FUEL: u64 = 4_000;
+pub(super) const QUANTUM_FUEL: u64 = 10_000;
 
 pub(super) struct Interleaving {
     quantum: Duration,
