@@ -3,17 +3,23 @@
 use std::path::PathBuf;
 use std::sync::Arc;
 
-use anyhow::{Result, anyhow};
+use anyhow::{Result, anyhow, ensure};
 use wasm653_internal_image::inspect::Wanted;
 use wasm653_internal_kernel::config::PartitionIndex;
 use wasm653_internal_kernel::{Kernel, PAGE_SIZE};
 
-use crate::cpu::{CoreClock, Grants, Machine, Partition, Program, Publisher};
+use crate::cpu::{CoreClock, Grants, Machine, Pace, Pacer, Partition, Program, Publisher, Races};
 use crate::loader::{self, LoadError, Loader};
 use crate::storage::{Folder, Keeper};
-use crate::{Clock, Config, Module, Observer, Timer};
+use crate::{Clock, Config, Module, Observer, Slowdown, Timer};
 
 type OnCompile = Box<dyn FnMut(&str, usize)>;
+
+/// The programs of a configuration's partitions.
+pub(crate) struct Compiled {
+    engine: wasmtime::Engine,
+    programs: Vec<Arc<Program>>,
+}
 
 /// The options of a [`Module`].
 #[must_use]
@@ -24,6 +30,9 @@ pub struct Builder<'a> {
     observers: Vec<Box<dyn Observer>>,
     keep_events: bool,
     explain_refusals: bool,
+    races: bool,
+    variant: u64,
+    slowdown: Slowdown,
     cache: Option<PathBuf>,
     storage: Option<PathBuf>,
     on_compile: OnCompile,
@@ -47,6 +56,9 @@ impl Module {
             observers: Vec::new(),
             keep_events: false,
             explain_refusals: false,
+            races: false,
+            variant: 0,
+            slowdown: Slowdown::default(),
             cache: loader::default_cache_folder(),
             storage: None,
             wanted: vec![Wanted::default(); config.programs.len()],
@@ -84,6 +96,23 @@ impl Builder<'_> {
         Self { explain_refusals, ..self }
     }
 
+    /// Looks for data races, and gives an [event](crate::EventKind::Race) for each. The other events
+    /// stay as they are. It needs the virtual clock.
+    pub fn races(self, races: bool) -> Self {
+        Self { races, ..self }
+    }
+
+    /// Makes the run the variant with this number, as [`Search::explore`](crate::Search::explore) has
+    /// it. Number 0 is the plain run, and any other needs the virtual clock.
+    pub fn variant(self, variant: u64) -> Self {
+        Self { variant, ..self }
+    }
+
+    /// Sets how much faster or slower code may run in that variant.
+    pub fn slowdown(self, slowdown: Slowdown) -> Self {
+        Self { slowdown, ..self }
+    }
+
     /// Chooses the folder of the compile cache, or turns the cache off. The default is
     /// `$WASM653_CACHE`, or else `wasm653` in the user's cache folder.
     pub fn cache(self, cache: Option<PathBuf>) -> Self {
@@ -110,10 +139,22 @@ impl Builder<'_> {
     /// Checks and compiles the images. No guest code runs, and no socket is bound, until the
     /// module does.
     pub fn build(mut self) -> Result<Module> {
+        let pace = self.slowdown.pace(self.variant);
+        ensure!(
+            self.clock == Clock::Virtual || !(self.races || pace.is_some()),
+            "a search for races and a variant need the virtual clock"
+        );
+        let compiled = self.compile(pace.is_some())?;
+        self.assemble(&compiled, pace)
+    }
+
+    /// The slow half of building, which many modules can share.
+    pub(crate) fn compile(&mut self, for_variants: bool) -> Result<Compiled> {
         let config = self.config;
         let engine = loader::engine(self.clock)?;
         let mut programs: Vec<Arc<Program>> = Vec::new();
         for (index, image) in config.programs.iter().enumerate() {
+            let pages = |index: usize| config.kernel.partitions[index].pages;
             let twin = (0..index).find(|&place| {
                 let other = &config.programs[place];
                 other.bytes == image.bytes
@@ -121,29 +162,38 @@ impl Builder<'_> {
                     && self.wanted[place] == self.wanted[index]
                     && has_volumes(config, place) == has_volumes(config, index)
                     && [place, index].iter().all(|&it| blocks(config, it, None).0.is_empty())
+                    && (!self.races || pages(place) == pages(index))
             });
             let program = match twin {
                 Some(twin) => programs[twin].clone(),
-                None => self.load(&engine, index)?,
+                None => self.load(&engine, index, for_variants)?,
             };
             check_size(config, index, &program)?;
             programs.push(program);
         }
+        Ok(Compiled { engine, programs })
+    }
+
+    /// The quick half.
+    pub(crate) fn assemble(self, compiled: &Compiled, pace: Option<Pace>) -> Result<Module> {
+        let (config, Compiled { engine, programs }) = (self.config, compiled);
         let images: Vec<_> = programs.iter().map(|program| program.for_kernel()).collect();
         let mut module = config.kernel.clone();
-        for (partition, program) in module.partitions.iter_mut().zip(&programs) {
+        for (partition, program) in module.partitions.iter_mut().zip(programs) {
             partition.pages += program.pages_of_blocks();
         }
         let folder = self.storage.map(|root| Folder::open(&root, &mut module)).transpose()?;
         let kernel = Kernel::new(&module, &images);
-        let partitions = (programs.into_iter().enumerate())
+        let partitions = (programs.iter().cloned().enumerate())
             .map(|(index, program)| Partition::new(config, index, program))
             .collect();
-        let clock = CoreClock::new(self.clock, self.timer, config, &engine)?;
+        let clock = CoreClock::new(self.clock, self.timer, config, engine)?;
         let mut publisher = Publisher::new(config, self.observers, self.keep_events);
         publisher.explains_refusals = self.explain_refusals;
         let mut machine = Machine::new(kernel, clock, partitions, publisher);
         machine.set_up_blocks();
+        machine.races = self.races.then(|| Box::new(Races::new(config)));
+        machine.pacer = pace.map(|pace| Box::new(Pacer::new(pace, programs.len())));
         if let Some(folder) = folder {
             machine.kernel.keep_storage();
             machine.keeper = Some(match self.clock {
@@ -154,7 +204,12 @@ impl Builder<'_> {
         Ok(Module::assemble(config, self.clock, machine))
     }
 
-    fn load(&mut self, engine: &wasmtime::Engine, index: usize) -> Result<Arc<Program>> {
+    fn load(
+        &mut self,
+        engine: &wasmtime::Engine,
+        index: usize,
+        for_variants: bool,
+    ) -> Result<Arc<Program>> {
         let (image, name) =
             (&self.config.programs[index], &self.config.kernel.partitions[index].name);
         let has_volumes = has_volumes(self.config, index);
@@ -168,6 +223,8 @@ impl Builder<'_> {
             cache: self.cache.as_deref(),
             tolerated: &image.tolerated,
             wanted: self.wanted[index],
+            races: self.races.then_some(self.config.kernel.partitions[index].pages),
+            for_variants,
             on_compile,
         };
         let program = loader.load(&image.bytes).map_err(|error| {

@@ -76,6 +76,17 @@ pub enum EventKind {
         /// What, in words.
         text: String,
     },
+    /// In a module that [looks for races](crate::Builder::races), two processes of a partition touched
+    /// the same bytes with nothing to order them, and one can preempt the other.
+    #[non_exhaustive]
+    Race {
+        /// The variable, or its part such as `state.speeds[2]`, if the image has a name for it.
+        variable: Option<String>,
+        /// The first byte that both touched, unless the variable is a wasm global.
+        address: Option<u32>,
+        /// The two accesses, the earlier one first. At least one writes.
+        accesses: Vec<RaceAccess>,
+    },
     /// A schedule took effect: the initial one at time 0, or another at the end of a major frame.
     #[non_exhaustive]
     Schedule {
@@ -192,6 +203,18 @@ pub struct Frame {
     pub file: Option<String>,
     /// The line in that file.
     pub line: Option<u32>,
+}
+
+/// One of the two accesses of a race.
+#[derive(Debug, Clone, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct RaceAccess {
+    /// The process that made it.
+    pub process: String,
+    /// Whether it is a write, and not a read.
+    pub writes: bool,
+    /// Where it is in the source. For one in `memcpy` or a service, that is the call.
+    pub place: Frame,
 }
 
 /// A part of the time between a release and a missed deadline.

@@ -23,6 +23,8 @@ mod module;
 #[cfg(feature = "cli")]
 mod output;
 mod scenario;
+mod search;
+mod slowdown;
 mod stop;
 mod storage;
 mod summary;
@@ -34,12 +36,14 @@ pub use clock::{Clock, Timer};
 #[doc(hidden)]
 pub use command::{answer_requests, run_command};
 pub use config::Config;
-pub use event::{Event, EventKind, Frame, Observer, Share};
+pub use event::{Event, EventKind, Frame, Observer, RaceAccess, Share};
 pub use fault::{Effect, Fault};
 #[doc(hidden)]
 pub use host::CommandAllocator;
 pub use module::Module;
 pub use scenario::{Recorder, Scenario, Verdict};
+pub use search::{Exploration, FailedVariant, Margin, Margins, Search};
+pub use slowdown::Slowdown;
 pub use stop::{Stop, Stopper};
 pub use summary::{
     ChannelSummary, CoreSummary, Lateness, PartitionSummary, ProcessSummary, Summary,

@@ -22,6 +22,10 @@ pub struct Summary {
     pub partitions: Vec<PartitionSummary>,
     /// In the order of the configuration.
     pub channels: Vec<ChannelSummary>,
+    /// How many races have been reported, if the module looks for them.
+    pub races: Option<u64>,
+    /// For each partition in which that search was not complete, a sentence that says why.
+    pub race_warnings: Vec<String>,
     /// On the real clock, how well the host kept time.
     pub lateness: Option<Lateness>,
     /// At the end of a run that the command has profiled.

@@ -46,6 +46,8 @@ pub struct Program {
     pub env: Vec<(String, String)>,
     /// What it may do, although that is most often a mistake.
     pub tolerated: Tolerated,
+    /// The variables and functions whose races are not reported.
+    pub accepted_races: Vec<String>,
 }
 
 /// The keys of `[partition.accept]` that switch a check of the program off.

@@ -86,3 +86,8 @@ pub(crate) const SAVED_GLOBALS: std::ops::Range<u32> = 8..RECORD_SIZE;
 pub(crate) const fn shared_global(number: u32) -> u32 {
     (MAX_PROCESSES + 3) * RECORD_SIZE + number * 16
 }
+
+/// The number of the shared global at an address, if the globals have begun there.
+pub(crate) fn global_number(address: u32) -> Option<u32> {
+    Some(address.checked_sub(shared_global(0))? / 16)
+}

@@ -108,6 +108,15 @@ impl Request {
 pub enum Signal {
     /// The process must be stopped for its stack, which it has lowered to the first number.
     StackOverflow,
+    /// The [log of accesses](crate::access_log) must be read now.
+    LogFull,
+    /// It writes atomically. The numbers are an address in the log's terms, and a length.
+    AtomicWrite,
+    /// It is about to let go of the library lock that has this place among them all.
+    Unlock,
+    /// It has come to a place whose [switch](crate::probe::Chances) was armed. The second number says
+    /// whether the first is an address that it is about to touch.
+    Chance,
     /// The profile's cache lacks a call. The numbers are the entry's address and the function.
     UnknownCall,
     /// The process has come to the debugger's station with the first number.
@@ -121,6 +130,10 @@ pub enum Signal {
 impl Signal {
     const ALL: &[Self] = &[
         Self::StackOverflow,
+        Self::LogFull,
+        Self::AtomicWrite,
+        Self::Unlock,
+        Self::Chance,
         Self::UnknownCall,
         Self::Station,
         Self::WatchedRead,

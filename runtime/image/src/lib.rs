@@ -21,6 +21,7 @@
 #![forbid(unsafe_code)]
 
 mod access;
+pub mod access_log;
 pub mod c_state;
 mod collected;
 pub mod control;

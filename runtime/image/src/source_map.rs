@@ -9,6 +9,7 @@ use std::sync::{Arc, OnceLock};
 
 use addr2line::gimli::{self, EndianSlice, LittleEndian};
 
+use crate::names::demangle;
 use crate::survey::Survey;
 
 /// One map for each core module of an image. A rewritten module is named by its place here.
@@ -106,10 +107,10 @@ pub(crate) struct ModuleMap {
 }
 
 /// The addresses up to `end` that come from one source line.
-struct Row {
-    start: u64,
-    end: u64,
-    file: Arc<str>,
+pub(crate) struct Row {
+    pub start: u64,
+    pub end: u64,
+    pub file: Arc<str>,
     line: Option<u32>,
 }
 
@@ -117,6 +118,12 @@ impl SourceMap {
     /// Where a place comes from, unless it lies in a function that the rewrite added.
     pub fn locate(&self, place: CodePlace<'_>) -> Option<SourcePlace> {
         self.0.get(place.module.parse::<usize>().ok()?)?.locate(place.function, place.offset)
+    }
+
+    /// Where the instruction at an offset in a core module's file comes from: its own place, and then
+    /// that of each call that was inlined on the way to it. There is always at least one.
+    pub fn calls_at(&self, offset: u32) -> Vec<SourcePlace> {
+        self.0[0].calls_at(offset)
     }
 
     /// Why a probe has written the trap at this place, if one has.
@@ -140,14 +147,12 @@ impl ModuleMap {
         offsets: Vec<Offsets>,
         probed: Vec<Probed>,
     ) -> Self {
-        let code =
-            survey.sections.iter().find(|(id, _)| *id == wasm_encoder::SectionId::Code as u8);
         Self {
             first: (survey.imported_functions(), survey.imported_functions() + shift),
             offsets,
             probed,
             names: survey.function_names.clone(),
-            code_start: code.map_or(0, |(_, range)| range.start as u32),
+            code_start: survey.code_start(),
             debug_sections: survey
                 .debug_sections
                 .iter()
@@ -171,41 +176,70 @@ impl ModuleMap {
         let row = lines[..lines.partition_point(|row| row.start <= address)]
             .last()
             .filter(|row| address < row.end);
-        let index = self.first.0 + body;
-        let function = self.names.get(&index).cloned().unwrap_or_else(|| format!("func[{index}]"));
+        let function = self.function_name(self.first.0 + body);
         let (file, line) = (row.map(|row| row.file.to_string()), row.and_then(|row| row.line));
         Some(SourcePlace { function, file, line, offset })
     }
 
-    /// DWARF is not validated, so whatever cannot be read counts as absent.
-    fn lines(&self) -> &[Row] {
-        self.lines.get_or_init(|| {
-            let section = |id: gimli::SectionId| {
-                let data = self.debug_sections.get(id.name()).map_or(&[][..], Vec::as_slice);
-                Ok::<_, gimli::Error>(EndianSlice::new(data, LittleEndian))
-            };
-            let read = || {
-                let context = addr2line::Context::from_dwarf(gimli::Dwarf::load(section)?)?;
-                let mut files: HashMap<&str, Arc<str>> = HashMap::new();
-                let rows = context.find_location_range(1, u32::MAX.into())?.filter_map(
-                    |(start, length, location)| {
-                        let file = files
-                            .entry(location.file?)
-                            .or_insert_with_key(|&file| file.into())
-                            .clone();
-                        Some(Row {
-                            start,
-                            end: start.saturating_add(length),
-                            file,
-                            line: location.line,
-                        })
-                    },
-                );
-                Ok::<Vec<Row>, gimli::Error>(rows.collect())
-            };
-            let mut rows = read().unwrap_or_default();
-            rows.sort_by_key(|row| row.start);
-            rows
-        })
+    fn function_name(&self, index: u32) -> String {
+        self.names.get(&index).cloned().unwrap_or_else(|| format!("func[{index}]"))
     }
+
+    fn calls_at(&self, offset: u32) -> Vec<SourcePlace> {
+        let body = self.offsets.partition_point(|it| it[0].1 <= offset).saturating_sub(1);
+        let outer = self.function_name(self.first.0 + body as u32);
+        let mut calls = Vec::new();
+        let mut read = || {
+            let context = context(|name| self.debug_sections.get(name).map(Vec::as_slice))?;
+            let address = offset.saturating_sub(self.code_start).into();
+            let mut frames = context.find_frames(address).skip_all_loads()?;
+            while let Some(addr2line::Frame { function, location, .. }) = frames.next()? {
+                let name = function.and_then(|it| it.raw_name().ok().map(|it| demangle(&it)));
+                let (file, line) = location.map_or((None, None), |it| (it.file, it.line));
+                let (function, file) =
+                    (name.unwrap_or_else(|| outer.clone()), file.map(String::from));
+                calls.push(SourcePlace { function, file, line, offset });
+            }
+            Ok::<(), gimli::Error>(())
+        };
+        _ = read();
+        // The linker has demangled a name of C++, which DWARF has not.
+        match calls.last_mut() {
+            Some(last) if last.function.starts_with("_Z") => last.function = outer,
+            Some(_) => {}
+            None => calls.push(SourcePlace { function: outer, file: None, line: None, offset }),
+        }
+        calls
+    }
+
+    fn lines(&self) -> &[Row] {
+        self.lines
+            .get_or_init(|| line_rows(|name| self.debug_sections.get(name).map(Vec::as_slice)))
+    }
+}
+
+fn context<'a>(
+    section: impl Fn(&str) -> Option<&'a [u8]>,
+) -> gimli::Result<addr2line::Context<EndianSlice<'a, LittleEndian>>> {
+    addr2line::Context::from_dwarf(gimli::Dwarf::load(|id| {
+        Ok::<_, gimli::Error>(EndianSlice::new(
+            section(id.name()).unwrap_or_default(),
+            LittleEndian,
+        ))
+    })?)
+}
+
+/// The line table in the order of its addresses, from the debug sections by their names. DWARF is
+/// not validated, so whatever cannot be read counts as absent.
+pub(crate) fn line_rows<'a>(section: impl Fn(&str) -> Option<&'a [u8]>) -> Vec<Row> {
+    let Ok(context) = context(section) else { return Vec::new() };
+    let mut files: HashMap<&str, Arc<str>> = HashMap::new();
+    let ranges = context.find_location_range(1, u32::MAX.into()).into_iter().flatten();
+    let rows = ranges.filter_map(|(start, length, location)| {
+        let file = files.entry(location.file?).or_insert_with_key(|&file| file.into()).clone();
+        Some(Row { start, end: start.saturating_add(length), file, line: location.line })
+    });
+    let mut rows: Vec<Row> = rows.collect();
+    rows.sort_by_key(|row| row.start);
+    rows
 }

@@ -49,6 +49,8 @@ pub struct Survey<'a> {
     pub(crate) data_names: HashMap<u32, &'a str>,
     /// Whether it has a section in which compilers and linkers record themselves.
     pub(crate) names_its_tools: bool,
+    /// Whether that section names Rust's compiler.
+    pub(crate) is_rust: bool,
     pub(crate) debug_sections: HashMap<&'a str, &'a [u8]>,
 }
 
@@ -123,7 +125,8 @@ impl<'a> Survey<'a> {
                     names.into_iter().map_while(Result::ok).for_each(|it| self.add_names(it))
                 }
                 _ if matches!(section.name(), "producers" | "target_features") => {
-                    self.names_its_tools = true
+                    self.names_its_tools = true;
+                    self.is_rust |= section.data().windows(5).any(|it| it == b"rustc");
                 }
                 _ if section.name().starts_with(".debug_") => {
                     _ = self.debug_sections.insert(section.name(), section.data())
@@ -273,6 +276,17 @@ impl<'a> Survey<'a> {
     /// The address that the linker has exported under this name.
     pub(crate) fn address_named(&self, name: &str) -> Option<u32> {
         constant(&self.globals.get(self.export(ExternalKind::Global, name)? as usize)?.init_expr)
+    }
+
+    /// Whether its atomics are wasm's own, which they are wherever its memory is shared.
+    pub(crate) fn has_atomics(&self) -> bool {
+        self.memories.iter().any(|it| it.shared)
+    }
+
+    /// The offset of the code section, from which DWARF's addresses count.
+    pub(crate) fn code_start(&self) -> u32 {
+        let code = self.sections.iter().find(|(id, _)| *id == wasm_encoder::SectionId::Code as u8);
+        code.map_or(0, |(_, range)| range.start as u32)
     }
 
     pub(crate) fn is_assemblyscript(&self) -> bool {

@@ -164,7 +164,10 @@ impl Variables {
         };
         let mut ty =
             Type { size: number(&entry, gimli::DW_AT_byte_size).unwrap_or(4), ..Type::default() };
-        match entry.tag() {
+        // Before version 5, DWARF shows an atomic type only by its name in `stdatomic.h`.
+        let is_atomic_name = || name(unit, &entry).is_some_and(|it| it.starts_with("atomic_"));
+        let is_atomic = entry.tag() == gimli::DW_TAG_typedef && is_atomic_name();
+        match if is_atomic { gimli::DW_TAG_atomic_type } else { entry.tag() } {
             gimli::DW_TAG_typedef | gimli::DW_TAG_const_type | gimli::DW_TAG_volatile_type => {
                 let same = inner(self, &entry);
                 known.insert(offset, same);

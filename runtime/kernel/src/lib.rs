@@ -46,6 +46,7 @@ mod overview;
 mod partition;
 pub mod services;
 mod slot;
+mod standing;
 pub mod storage;
 mod types;
 
@@ -58,5 +59,6 @@ pub use name::Name;
 pub use overview::{ObjectOverview, Overview, ProcessOverview};
 pub use partition::{Fault, Image, PartitionFigures, ProcessFigures, Stacks, Start};
 pub use slot::Slot;
+pub use standing::Standing;
 pub use types::*;
 pub use wasm653_internal_hw_model::{Block, CoreIndex, Duration, Instant, MAX_CORES, PAGE_SIZE};

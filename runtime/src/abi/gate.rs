@@ -66,9 +66,15 @@ fn serve(
                 let (mut inputs, mut outputs) =
                     (Inputs::new(Some(&process.bindings.entry_points)), Outputs::default());
                 plan.read(arguments, &process.memory, &mut inputs)?;
+                if machine.races.is_some() {
+                    plan.note_message_read(machine, arguments, &inputs);
+                }
                 let Some(code) = plan.service.call(machine, &mut inputs, &mut outputs)? else {
                     return Ok(None);
                 };
+                if machine.races.is_some() {
+                    plan.note_message_written(machine, arguments, &outputs);
+                }
                 Some(plan.write(
                     arguments,
                     &mut process.memory,

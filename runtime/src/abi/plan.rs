@@ -4,6 +4,7 @@
 //! come from and those that the results go to, so that a call only follows two short lists.
 
 use wasm653_apex_wit::{Function, Outcome, Shape, Type};
+use wasm653_internal_image::access_log::Deed;
 use wasm653_internal_image::gate::{Cell, Shim};
 use wasm653_internal_kernel::config::{MAX_FILE_NAME_LENGTH, MAX_MESSAGE_SIZE};
 use wasm653_internal_kernel::services::Message;
@@ -13,7 +14,7 @@ use wasm653_internal_kernel::{
 
 use super::services::Service;
 use super::values::{Arguments, Inputs, Outputs};
-use crate::cpu::{Abort, Machine, Memory};
+use crate::cpu::{Abort, Machine, Memory, Unfinished};
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub(crate) enum Abi {
@@ -180,6 +181,41 @@ impl Plan {
         let may_be_refused = self.service.is_of_kernel() && !is_name;
         (may_be_refused && memory.read(start.into(), 1).is_ok())
             .then_some(Message::Impossible(length))
+    }
+
+    /// Tells the search for races of the message that the service is about to take, unless it did so
+    /// when its wait began.
+    #[cold]
+    pub fn note_message_read(
+        &self,
+        machine: &mut Machine,
+        arguments: &Arguments,
+        inputs: &Inputs<'_>,
+    ) {
+        for source in &self.sources {
+            if let (&Source::Slice(index), Message::Bytes(bytes)) = (source, inputs.bytes)
+                && machine.task().unfinished != Unfinished::Wait
+            {
+                machine.note_message(arguments[usize::from(index)] as u32, bytes.len(), Deed::Read);
+            }
+        }
+    }
+
+    /// Tells it of the message that the service is about to give.
+    #[cold]
+    pub fn note_message_written(
+        &self,
+        machine: &mut Machine,
+        arguments: &Arguments,
+        outputs: &Outputs,
+    ) {
+        for target in &self.targets {
+            if let Target::Bytes { at, .. } = *target {
+                let address =
+                    (arguments[usize::from(at.argument)] as u32).saturating_add(at.offset.into());
+                machine.note_message(address, outputs.bytes(&machine.kernel).len(), Deed::Write);
+            }
+        }
     }
 
     /// The whole of GET_TIME, which programs call in tight loops. The general way would add a fifth.

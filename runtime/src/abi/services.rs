@@ -7,7 +7,7 @@ use wasm653_internal_kernel::{Enumeration, ErrorCode, Fault, Name, ReturnCode};
 
 use super::values::{Inputs, Output, Outputs};
 use crate::EventKind;
-use crate::cpu::{Abort, Machine, Manner, Unfinished};
+use crate::cpu::{Abort, Bearing, Machine, Manner, Unfinished};
 
 type Handler = fn(&mut Call<'_>, &mut Inputs<'_>, &mut Outputs) -> Outcome;
 
@@ -136,6 +136,7 @@ pub(crate) struct Service {
     handler: Option<Handler>,
     creates: bool,
     uses_storage: bool,
+    bearing: Bearing,
 }
 
 impl Service {
@@ -144,7 +145,13 @@ impl Service {
         let handler =
             HANDLERS.iter().find(|(its_name, _)| *its_name == name).map(|&(_, handler)| handler);
         let uses_storage = function.has_errno || name.contains("logbook");
-        Self { function, handler, creates: name.starts_with("create_"), uses_storage }
+        Self {
+            function,
+            handler,
+            creates: name.starts_with("create_"),
+            uses_storage,
+            bearing: Bearing::of(&name),
+        }
     }
 
     /// Calls it for the running process. Gives `None` if the process must be suspended and then
@@ -200,6 +207,9 @@ impl Service {
         outputs: &mut Outputs,
     ) -> Result<Option<ReturnCode>, Abort> {
         let Some(handler) = self.handler else { return Err(abort(inputs.bytes)) };
+        if machine.races.is_some() {
+            machine.catch_up_on_accesses();
+        }
         let waited = std::mem::take(&mut machine.task().unfinished) == Unfinished::Wait;
         let mut call = machine.kernel.call(self.creates || machine.publisher.explains_refusals);
         let outcome = if waited { call.finish_wait() } else { handler(&mut call, inputs, outputs) };
@@ -223,6 +233,9 @@ impl Service {
             }
             Err(Unmet::Unreadable) => return Err(unreadable(inputs.bytes)),
         };
+        if machine.races.is_some() {
+            machine.note_service(self.bearing, waited, code, [inputs.numbers(), outputs.numbers()]);
+        }
         let sent = if let (Message::Bytes(bytes), false) = (inputs.bytes, waited) {
             bytes.len()
         } else {

@@ -54,6 +54,11 @@ impl<'a> Inputs<'a> {
         T::take(self)
     }
 
+    /// All of the numbers.
+    pub fn numbers(&self) -> &[i64] {
+        &self.numbers[..self.count]
+    }
+
     /// Whether the service has taken as many numbers as the WIT gives it.
     pub fn is_used_up(&self) -> bool {
         self.taken == self.count

@@ -17,15 +17,7 @@ impl RunLength {
     /// Gives `frames` major frames, unless some schedule could finish them before the scenario ends.
     /// Then it gives a time that covers the scenario.
     pub fn by_default(frames: u64, config: &Config, scenario: Option<&Scenario>) -> Self {
-        let end = scenario.map_or(Duration::ZERO, Scenario::end);
-        let times = |frame: Duration| frame.saturating_mul(frames.try_into().unwrap_or(u32::MAX));
-        let lengths: Vec<_> =
-            config.kernel.schedules.iter().map(|it| times(it.major_frame.into())).collect();
-        if lengths.iter().all(|&length| length >= end) {
-            Self::Frames(frames)
-        } else {
-            Self::Time(end.max(lengths[0]))
-        }
+        scenario.and_then(|it| it.outlasts(frames, config)).map_or(Self::Frames(frames), Self::Time)
     }
 
     /// Gives the time and the number of frames, as [`Module::run_to`](crate::Module::run_to) takes

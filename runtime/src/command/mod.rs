@@ -16,6 +16,7 @@ mod options;
 mod print;
 mod progress;
 mod run;
+mod search;
 mod serve;
 mod session;
 mod signals;
@@ -45,7 +46,8 @@ Examples:
 
 Exit status:
   0  The run reached its end, or you stopped it
-  1  The health monitor shut the module down, or an expectation failed
+  1  The health monitor shut the module down, an expectation or a variant
+     failed, or --races found a race
   2  Bad usage, configuration or image, a limit of the host, or an unwritable output"
 )]
 struct Arguments {
@@ -75,6 +77,14 @@ Examples:
 Example:
   echo '{\"call\": \"run_until\", \"time\": \"30ms\"}' | wasm653 serve flight.toml")]
     Serve(serve::Args),
+    /// Run variants of a module with other speeds and preemptions, until one fails
+    #[command(
+        after_help = "Example:\n  wasm653 explore flight.toml --scenario checks.toml --frames 20"
+    )]
+    Explore(search::ExploreArgs),
+    /// Find how much slower each partition could run before it misses a deadline
+    #[command(after_help = "Example:\n  wasm653 margin flight.toml --json")]
+    Margin(search::MarginArgs),
     /// Check a configuration and its images, and print the schedule and the memory map
     #[command(after_help = "Example:\n  wasm653 check flight.toml")]
     Check {
@@ -134,6 +144,8 @@ fn execute(command: Command, terminal: &Terminal) -> Result<ExitCode> {
             return run::run(&config, run::DEFAULT_FRAMES, files, &options, terminal);
         }
         Command::Serve(arguments) => return serve::run(&arguments, terminal),
+        Command::Explore(args) => return search::explore(&args, terminal),
+        Command::Margin(args) => return search::margin(&args, terminal),
         Command::Check { config, compile } => {
             let config = Config::load(config)?;
             let module = compile.builder(&config, terminal).build()?;

@@ -10,7 +10,7 @@ use clap::{Args, ValueEnum};
 use super::inspection::InspectionOptions;
 use super::length::RunLength;
 use crate::output::{StandardStream, Terminal};
-use crate::{Builder, Config, Module, Timer, host};
+use crate::{Builder, Config, Module, Slowdown, Timer, host};
 
 /// An image of this many bytes takes long enough to compile that the user is told.
 const LARGE_IMAGE: usize = 200_000;
@@ -32,6 +32,15 @@ pub struct Options {
     /// Keep the volumes and logbooks in this folder, from one run to the next
     #[arg(long, value_name = "DIR")]
     pub storage: Option<PathBuf>,
+    /// Report accesses by two processes to the same bytes that nothing orders
+    #[arg(long)]
+    pub races: bool,
+    /// Run this variant, as `wasm653 explore` does. Number 0 is the plain run
+    #[arg(long, value_name = "N")]
+    pub variant: Option<u64>,
+    /// How many times as long code may take in the variant [default: 0.8..1.25]
+    #[arg(long, value_name = "LEAST..MOST", requires = "variant", value_parser = parse_slowdown)]
+    pub slowdown: Option<Slowdown>,
     #[command(flatten)]
     pub compile: CompileOptions,
 
@@ -58,6 +67,20 @@ pub struct Options {
 }
 
 impl Options {
+    /// Fails if an option is given that the chosen clock cannot follow.
+    pub fn check(&self) -> Result<()> {
+        if self.clock == ClockName::Real && self.races {
+            bail!(
+                "--races needs the virtual clock: on the real clock its checks would take the processes' time"
+            );
+        } else if self.clock == ClockName::Real && self.variant.is_some() {
+            bail!(
+                "--variant needs the virtual clock: on the real clock the host decides how fast code runs"
+            );
+        }
+        self.host.check(self.clock)
+    }
+
     /// Gives the length of the run, if the command line sets one.
     pub fn length(&self) -> Option<RunLength> {
         self.duration.map(RunLength::Time).or(self.frames.map(RunLength::Frames))
@@ -70,7 +93,11 @@ pub enum ClockName {
     Real,
 }
 
-fn parse_duration(text: &str) -> Result<Duration, String> {
+pub fn parse_slowdown(text: &str) -> Result<Slowdown, String> {
+    text.parse().map_err(|error| format!("{error:#}"))
+}
+
+pub fn parse_duration(text: &str) -> Result<Duration, String> {
     wasm653_internal_config::input::units::parse_duration(text)
         .map_err(|error| format!("{error:#}"))
 }
@@ -80,7 +107,7 @@ fn parse_duration(text: &str) -> Result<Duration, String> {
 pub struct CompileOptions {
     /// Compile each image afresh, and store nothing
     #[arg(long)]
-    no_cache: bool,
+    pub no_cache: bool,
 }
 
 impl CompileOptions {

@@ -36,6 +36,10 @@ pub fn run(
     let ended = match (&scenario, options.clock) {
         (Some(scenario), _) => scenario.run(module, time, frames).map(|it| (it.stop, Some(it))),
         (None, ClockName::Real) => module.run_to(time, frames).map(|stop| (stop, None)),
+        // The time of a trap can depend on a pause, and `explore` makes none.
+        (None, _) if options.variant.is_some_and(|it| it > 0) => {
+            module.run_to(time, frames).map(|stop| (stop, None))
+        }
         (None, ClockName::Virtual) => {
             run_in_steps(module, length, &session.progress).map(|stop| (stop, None))
         }

@@ -41,7 +41,7 @@ impl Session {
         length: Option<RunLength>,
         terminal: &Terminal,
     ) -> Result<Self> {
-        options.host.check(options.clock)?;
+        options.check()?;
         let is_real = options.clock == ClockName::Real;
         let partitions: Vec<_> = config.partition_names().map(String::from).collect();
         let mut outputs = outputs(config.name(), &partitions, &mut files, options, terminal)?;
@@ -55,6 +55,8 @@ impl Session {
 
         let builder = options.compile.builder(config, terminal).explain_refusals(options.refusals);
         let builder = options.storage.iter().fold(builder, Builder::storage);
+        let builder = (builder.races(options.races).variant(options.variant.unwrap_or(0)))
+            .slowdown(options.slowdown.unwrap_or_default());
         let builder = if is_real {
             let builder = builder.clock(Clock::Real).timer(options.host.timer());
             builder.observer(Background::new(outputs, &partitions)?)
@@ -107,7 +109,8 @@ impl Ending {
         terminal.flush(None);
         unless_pipe_closed(self.written)?;
         unless_pipe_closed(terminal.check().map_err(Into::into))?;
-        let is_success = has_passed && !self.summary.shut_down;
+        let is_success =
+            has_passed && !self.summary.shut_down && self.summary.races.unwrap_or(0) == 0;
         Ok(if is_success { ExitCode::SUCCESS } else { ExitCode::from(FAILED) })
     }
 }

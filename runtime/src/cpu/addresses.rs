@@ -8,6 +8,7 @@ use wasm653_internal_kernel::{Address, Duration, ErrorCode, Fault, ReturnCode, S
 
 use super::ending::Abort;
 use super::machine::Machine;
+use super::races::Object;
 use super::task::Unfinished;
 use crate::EventKind;
 
@@ -31,7 +32,10 @@ impl Machine {
             }
         };
         match self.call_at_address(begin, NOTIFIED)? {
-            Ok(result) => Some(result),
+            Ok(result) => {
+                self.note_acquisition(Object::named_by(at));
+                Some(result)
+            }
             Err(Unmet::Refused { code: ReturnCode::InvalidMode, reason }) => {
                 if let (None, Some(reason)) = (limit.finite(), reason) {
                     let text = format!("it waits for ever on the word at {at}, because {reason}");
@@ -51,6 +55,7 @@ impl Machine {
         if !self.kernel.is_awaited(self.core.process, at) {
             return Some(0);
         }
+        self.note_release(Object::named_by(at));
         Some(self.call_at_address(|call| Ok(call.notify(at, most).into()), 0)?.unwrap_or(0))
     }
 
@@ -61,12 +66,17 @@ impl Machine {
                 let cause = format!("cannot take the lock at {at}: {}", reason.unwrap_or_default());
                 Err(Fault::new(ErrorCode::IllegalRequest, cause).into())
             }
-            outcome => Ok(outcome.map(|it| it.unwrap_or(0))),
+            Some(Ok(count)) => {
+                self.note_acquisition(Object::named_by(at));
+                Ok(Some(count))
+            }
+            outcome => Ok(outcome.map(|_| 0)),
         }
     }
 
     /// The import `unlock`.
     pub fn unlock(&mut self, at: Address) -> Option<i64> {
+        self.note_release(Object::named_by(at));
         Some(self.call_at_address(|call| call.unlock_address(at).map(|()| 1), 0)?.unwrap_or(0))
     }
 

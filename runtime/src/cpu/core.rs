@@ -85,6 +85,11 @@ impl Core {
         (self.latest, self.alarm) = (latest, latest.min(kernel.core_alarm()));
     }
 
+    /// Ends the planned slice at this time, if that is sooner.
+    pub(super) fn cut_slice(&mut self, kernel: &Kernel, time: Instant) {
+        self.plan_slice(kernel, self.latest.min(time));
+    }
+
     /// Gives the slice to the holder of a lock, for at most so long.
     pub(super) fn lend(&mut self, kernel: &Kernel, to: Running, lock: LibraryLock, most: Duration) {
         self.process = to;

@@ -94,10 +94,16 @@ impl Machine {
             window_time: it.window_time.into(),
             busy_time: it.busy_time.into(),
         });
+        let gaps = self.races.iter().flat_map(|it| it.gaps()).zip(&module.partitions);
+        let race_warnings = gaps.filter_map(|(gap, partition)| {
+            Some(format!("the search for races in {} is not complete: {}", partition.name, gap?))
+        });
         Summary {
+            race_warnings: race_warnings.collect(),
             name: self.publisher.name.clone(),
             time: self.kernel.now().into(),
             frames: self.frames(),
+            races: self.races.as_ref().map(|it| it.found),
             shut_down: self.kernel.is_shut_down(),
             cores: cores.collect(),
             partitions: partitions.collect(),

@@ -121,6 +121,7 @@ impl Machine {
                 let is_at_instruction = error.downcast_ref() != Some(&Trap::StackOverflow);
                 self.inspect(Moment::Fault(&raised, is_at_instruction.then_some(raised.address)));
                 self.kernel.fault(process, raised);
+                self.note_fault();
             }
             Ending::HostFailure(cause) => {
                 let partition = self.publisher.partition_name(process.partition);

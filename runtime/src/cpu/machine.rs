@@ -10,8 +10,10 @@ use super::blocks::Blocks;
 use super::clock::CoreClock;
 use super::core::{Core, Slice};
 use super::inspector::{Inspector, Moment, Scene};
+use super::pace::Pacer;
 use super::partition::Partition;
 use super::publisher::Publisher;
+use super::races::Races;
 use super::task::Task;
 use crate::storage::Keeper;
 use crate::udp::Sockets;
@@ -31,6 +33,10 @@ pub(crate) struct Machine {
     /// Only if the storage is kept between runs.
     pub keeper: Option<Keeper>,
     pub stopper: Stopper,
+    /// There only in a run that looks for races, and then not while it is at work.
+    pub races: Option<Box<Races>>,
+    /// There only if code does not run at the configured speed.
+    pub pacer: Option<Box<Pacer>>,
     /// What the host has run out of. The module cannot go on after that.
     pub host_failure: Option<String>,
     /// Empty between uses. It is kept so that taking the kernel's orders allocates nothing.
@@ -55,6 +61,8 @@ impl Machine {
             sockets: None,
             keeper: None,
             blocks: Blocks::default(),
+            races: None,
+            pacer: None,
             stopper: Stopper::new(),
             host_failure: None,
             orders: Vec::new(),

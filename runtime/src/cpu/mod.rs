@@ -20,6 +20,8 @@
 //! | `requests.rs`, `addresses.rs`, `output.rs`, `storage.rs` | What a host function can ask of the machine |
 //! | `lifecycle.rs`, `store.rs`, `ending.rs`, `violation.rs` | How a process starts and ends |
 //! | `collector.rs` | The time of a process that has collected objects |
+//! | `races/` | The search for races |
+//! | `pace.rs`, `pacing.rs` | The speeds and the preemptions of a variant |
 //! | `schedule.rs` | The loop |
 //! | `threads.rs`, `baton.rs` | A thread for each core on the real clock, and how they share the machine |
 
@@ -40,9 +42,12 @@ mod locks;
 mod machine;
 mod memory;
 mod output;
+mod pace;
+mod pacing;
 mod partition;
 mod program;
 mod publisher;
+mod races;
 mod requests;
 mod schedule;
 mod shared_stack;
@@ -62,9 +67,11 @@ pub(crate) use self::inspector::{Inspector, Moment, Scene};
 pub(crate) use self::machine::Machine;
 pub(crate) use self::memory::Memory;
 pub(crate) use self::output::Stream;
+pub(crate) use self::pace::{Pace, Pacer};
 pub(crate) use self::partition::Partition;
-pub(crate) use self::program::{Code, Context, Environment, Launcher, ModuleCode, Program};
+pub(crate) use self::program::{Code, Context, Environment, Launcher, ModuleCode, Names, Program};
 pub(crate) use self::publisher::Publisher;
+pub(crate) use self::races::{Bearing, Object, Races};
 pub(crate) use self::schedule::Limit;
 pub(crate) use self::storage::Manner;
 pub(crate) use self::store::{Guest, new_store};

@@ -6,6 +6,7 @@
 use std::pin::Pin;
 
 use wasm653_internal_image::inspect::Maps;
+use wasm653_internal_image::probe::Atomics;
 use wasm653_internal_image::{Collected, Conventions, Protection, Risk, SourceMap, StackKind};
 use wasm653_internal_kernel::{self as kernel, Slot, Stacks};
 use wasmtime::{Engine, Result};
@@ -32,12 +33,21 @@ pub(crate) struct Program {
     pub protection: Protection,
     /// Its partition's memory blocks. Partitions that have any share no program.
     pub blocks: Grants,
+    /// Only a core module that is searched for races has them.
+    pub names: Option<Names>,
     /// The pages that it needs before it runs.
     pub pages: u64,
     pub collected: Collected,
     /// The WASI functions that it imports in vain, in words that follow "its image".
     #[cfg_attr(not(feature = "cli"), allow(dead_code, reason = "only `check` lists them"))]
     pub absent_imports: Vec<String>,
+}
+
+/// What tells which variable an access is to.
+pub(crate) struct Names {
+    pub atomics: Atomics,
+    /// The name of each global that is watched, by its watched address.
+    pub globals: Vec<Option<String>>,
 }
 
 pub(crate) enum Code {

@@ -14,6 +14,7 @@ use super::ending::Abort;
 use super::inspector::Moment;
 use super::locks::Contention;
 use super::machine::Machine;
+use super::races::Object;
 use super::task::Unfinished;
 use crate::EventKind;
 
@@ -200,6 +201,9 @@ impl Machine {
         let next = if must_wait { Unfinished::Lock(lock) } else { Unfinished::Nothing };
         if std::mem::replace(&mut self.task().unfinished, next) == Unfinished::Nothing {
             self.charge(SERVICE_FUEL);
+        }
+        if !must_wait {
+            self.note_acquisition(Object::Library(lock));
         }
         !must_wait
     }

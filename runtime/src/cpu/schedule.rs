@@ -135,6 +135,9 @@ impl Machine {
     /// Gives the context to poll for the running process, or `None` after doing something else.
     #[inline(always)]
     fn dispatch(&mut self) -> Option<Context> {
+        if self.pacer.is_some() {
+            self.set_pace();
+        }
         let Some(process) = self.kernel.running() else {
             self.idle_until(self.core.alarm());
             return None;
@@ -157,6 +160,7 @@ impl Machine {
             borrower = Some((process.slot, lock));
         } else if let Some(result) = task.ended.take() {
             self.end(result);
+            self.note_departure();
             return None;
         } else if task.busy_until > now {
             let until = task.busy_until.min(self.core.alarm());
@@ -233,6 +237,9 @@ impl Machine {
             self.task().borrowed[loan.lock as usize] += used;
         }
         self.core.clock.note_return(&self.kernel, self.core.process);
+        if self.races.is_some() {
+            self.note_departure();
+        }
         let (activity, slot) = (self.core.activity, self.core.process.slot);
         let task = self.task();
         task.resumption = activity.resumption();

@@ -13,9 +13,10 @@ use std::path::Path;
 
 use wasm653_internal_config::Tolerated;
 use wasm653_internal_image::inspect::{Inspection, Maps, Wanted};
-use wasm653_internal_image::probe::{Guards, Probe, ReadOnly};
+use wasm653_internal_image::probe::{Accesses, Atomics, Chances, Guards, Probe, ReadOnly};
 use wasm653_internal_image::{
-    Binary, Collected, Conventions, ImageError, Layout, Protection, StackKind, Survey, rewrite,
+    Binary, Collected, Conventions, ImageError, Layout, Protection, StackKind, Survey, access_log,
+    rewrite,
 };
 use wasm653_internal_kernel::PAGE_SIZE;
 use wasmtime::Engine;
@@ -24,7 +25,7 @@ use self::cache::Compiled;
 pub(crate) use self::cache::default_folder as default_cache_folder;
 pub(crate) use self::engine::{bare_engine, engine};
 use crate::abi::{self, Absent, Bindings, Import};
-use crate::cpu::{Code, Grants, Program};
+use crate::cpu::{Code, Grants, Names, Program};
 use crate::{Clock, host};
 
 /// Why an image was not loaded.
@@ -55,6 +56,10 @@ pub(crate) struct Loader<'a> {
     pub tolerated: &'a Tolerated,
     /// What the host wants to see of it.
     pub wanted: Wanted,
+    /// The partition's budget in pages, if it is to be searched for races.
+    pub races: Option<u32>,
+    /// Whether it is to have the checks that variants need.
+    pub for_variants: bool,
     /// Is told of an image that the cache does not have.
     pub on_compile: &'a mut dyn FnMut(),
 }
@@ -81,14 +86,31 @@ impl Loader<'_> {
         let blocks = self.place_blocks(&conventions, survey.initial_pages())?;
         let mut read_only = ReadOnly(blocks.read_only());
         let mut inspection = Inspection::new(&survey, &conventions, self.wanted);
+        let atomics = (self.races.is_some() || self.for_variants).then(|| Atomics::of(&survey));
+        let mut chances = (atomics.as_ref().filter(|_| self.for_variants))
+            .map(|atomics| Chances::new(&survey, &conventions, atomics));
+        let mut accesses =
+            self.races.and(atomics.as_ref()).map(|it| Accesses::new(&survey, &conventions, it));
+        let (mut probes, mut probe_memories): (Vec<&mut dyn Probe>, _) = (Vec::new(), Vec::new());
+        // A process must not be preempted between an access and its entry in the log.
+        if let Some(chances) = &mut chances {
+            probes.push(chances);
+            probe_memories.push((Chances::MEMORY, 1));
+        }
         // A debugger must be able to stop before a guard does.
-        let mut probes: Vec<&mut dyn Probe> = inspection.probes().collect();
+        probes.extend(inspection.probes());
         probes.push(&mut guards);
         probes.push(&mut read_only);
+        if let Some((accesses, budget)) = accesses.as_mut().zip(self.races) {
+            probes.push(accesses);
+            probe_memories.extend(access_log::memories(budget + blocks.pages().len() as u32));
+        }
         let (rewritten, source_map) =
             rewrite::partition(&survey, &conventions, &routes, options, &mut probes)?;
+        let globals = accesses.map(|it| it.globals);
+        let names = globals.zip(atomics).map(|(globals, atomics)| Names { atomics, globals });
         let maps = inspection.finish();
-        let probe_memories = maps.memories().collect();
+        probe_memories.extend(maps.memories());
         let module = self.compile(&rewritten)?;
         let absent_imports = Absent::describe(&imports::absent(&imports));
         let collected = Collected::of(wasm);
@@ -107,6 +129,7 @@ impl Loader<'_> {
             maps,
             protection,
             blocks,
+            names,
             pages: survey.initial_pages(),
             collected,
             absent_imports,
@@ -124,6 +147,7 @@ impl Loader<'_> {
             maps: Maps::default(),
             protection: Protection::default(),
             blocks: (self.blocks)(None),
+            names: None,
             pages,
             collected,
             absent_imports,

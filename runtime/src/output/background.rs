@@ -260,6 +260,8 @@ mod tests {
         drop(open);
         let summary = Summary {
             cores: Vec::new(),
+            races: None,
+            race_warnings: Vec::new(),
             name: String::new(),
             time: Duration::ZERO,
             frames: 0,

@@ -61,7 +61,7 @@ pub(super) fn lines(backtrace: &[Frame]) -> Vec<String> {
 }
 
 /// `function (file:line)`, as far as they are known.
-fn place(Frame { function, file, line }: &Frame) -> String {
+pub(super) fn place(Frame { function, file, line }: &Frame) -> String {
     match (file, line) {
         (Some(file), Some(line)) => format!("{function} ({file}:{line})"),
         (Some(file), None) => format!("{function} ({file})"),

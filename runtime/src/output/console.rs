@@ -9,9 +9,9 @@ use std::io;
 
 use unicode_width::UnicodeWidthStr;
 
-use super::backtrace;
 use super::terminal::{StandardStream, Terminal};
 use super::text::{count, exact, pad, plain, rounded};
+use super::{backtrace, race};
 use crate::{Event, EventKind, Observer, Summary};
 
 /// What stands for the partition in an event of the whole module.
@@ -105,6 +105,12 @@ impl Observer for Console {
                     CAUTION,
                     &format!("{service}{name}: {reason} ({code}{})", process()),
                 );
+            }
+            EventKind::Race { variable, address, accesses } => {
+                self.say(event, ALARM, &race::heading(variable.as_deref(), *address));
+                for line in race::lines(accesses) {
+                    self.say(event, NORMAL, &format!("  {line}"));
+                }
             }
             EventKind::Warning { text } => self.say(event, CAUTION, &format!("warning: {text}")),
             EventKind::Mode { mode: "IDLE", .. } => self.say(event, CAUTION, "stopped: IDLE"),

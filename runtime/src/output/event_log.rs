@@ -87,6 +87,13 @@ impl Serialize for Record<'_> {
             EventKind::Refusal { service, name, code, reason } => {
                 record!("refusal", service, name, code, reason);
             }
+            EventKind::Race { variable, address, accesses } => record!(
+                "race", variable, address,
+                accesses: each(accesses, |it| json!({
+                    "process": it.process, "writes": it.writes,
+                    "function": it.place.function, "file": it.place.file, "line": it.place.line,
+                }))
+            ),
             EventKind::Warning { text } => record!("warning", text),
             EventKind::Schedule { name, major_frame } => {
                 record!("schedule", name, major_frame: nanos(*major_frame));

@@ -8,7 +8,7 @@ use unicode_width::UnicodeWidthStr;
 
 use super::text::{count, exact, pad, plain, rounded};
 use crate::summary::MissProfile;
-use crate::{Lateness, Summary};
+use crate::{EventKind, Lateness, Margin, Summary};
 
 /// What stands for a figure that does not exist.
 const NONE: &str = "-";
@@ -30,6 +30,7 @@ pub fn closing_summary(summary: &Summary) -> String {
         text += &columns(table.headings, table.labels, &table.rows);
     }
     text.extend(summary.profile.iter().filter_map(|it| it.misses.first()).map(first_miss));
+    text.extend(summary.race_warnings.iter().map(|it| format!("\nwarning: {}\n", plain(it))));
     text
 }
 
@@ -55,7 +56,8 @@ fn first_miss(miss: &MissProfile) -> String {
 /// How far the run went.
 pub(super) fn extent(summary: &Summary) -> String {
     let end = if summary.shut_down { ", then shut down by the health monitor" } else { "" };
-    format!("{}, {}{end}", exact(summary.time), count(summary.frames, "major frame"))
+    let races = summary.races.map(|it| format!(", {}", count(it, "race"))).unwrap_or_default();
+    format!("{}, {}{races}{end}", exact(summary.time), count(summary.frames, "major frame"))
 }
 
 /// The tables that have rows.
@@ -140,6 +142,23 @@ fn channels(summary: &Summary) -> SummaryTable {
         labels: 1,
         rows: rows.collect(),
     }
+}
+
+/// What a search for margins has found.
+pub fn margin_table(margins: &[Margin]) -> String {
+    let rows = margins.iter().map(|margin| {
+        let error = margin.error.as_ref().and_then(|event| {
+            let EventKind::Health { error, .. } = event.kind else { return None };
+            let names = [&event.partition, &event.process].into_iter().flatten();
+            Some(format!("{}: {error}", Vec::from_iter(names.map(String::as_str)).join(".")))
+        });
+        let cause = error.or(margin.unmet.first().cloned()).unwrap_or(NONE.into());
+        let factor = margin.factor.map(|it| format!("{:.2}", (it * 100.0).floor() / 100.0));
+        vec![margin.name.clone(), factor.unwrap_or("no limit".into()), cause]
+    });
+    let headings = &["partition", "slow-down", "gives way first"];
+    let text = columns(headings, 3, &Vec::from_iter(rows));
+    text.lines().flat_map(|line| [line.trim_end(), "\n"]).collect()
 }
 
 fn lateness(it: &Lateness) -> SummaryTable {

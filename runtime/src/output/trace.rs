@@ -222,6 +222,9 @@ impl Observer for Trace {
             EventKind::Output { text } => ("output", text.clone()),
             EventKind::Health { error, .. } => ("health", error.to_string()),
             EventKind::Refusal { service, code, .. } => ("refusal", format!("{service}: {code}")),
+            EventKind::Race { variable, address, .. } => {
+                ("health", super::race::heading(variable.as_deref(), *address))
+            }
             EventKind::Warning { .. } => ("warning", "warning".into()),
             EventKind::Schedule { name, .. } => ("schedule", format!("schedule {name}")),
             EventKind::Stall { .. } => ("host", "stall".into()),

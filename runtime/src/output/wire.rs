@@ -11,7 +11,7 @@ use std::time::Duration;
 
 use serde::{Deserialize, Deserializer, Serialize, Serializer};
 
-use crate::{Event, EventKind, Frame, Share};
+use crate::{Event, EventKind, Frame, RaceAccess, Share};
 
 /// Encodes an event and its sequence number, unless they are too long for `buffer`.
 pub(super) fn encode<'a>(sequence: u64, event: &Event, buffer: &'a mut [u8]) -> Option<&'a [u8]> {
@@ -61,6 +61,11 @@ enum KindMirror {
         reason: String,
     },
     Warning { text: String },
+    Race {
+        variable: Option<String>,
+        address: Option<u32>,
+        #[serde(with = "list")] accesses: Vec<RaceAccess>,
+    },
     Schedule { name: String, major_frame: Duration },
     Stall { lost: Duration },
     Lost { events: u64, timeline: u64 },
@@ -99,6 +104,15 @@ struct ShareMirror {
     time: Duration,
 }
 
+#[derive(Serialize, Deserialize)]
+#[serde(remote = "RaceAccess")]
+struct RaceAccessMirror {
+    process: String,
+    writes: bool,
+    #[serde(with = "FrameMirror")]
+    place: Frame,
+}
+
 /// A value, or a reference to one, that is encoded by way of its mirror.
 struct Wire<T>(T);
 
@@ -118,7 +132,7 @@ macro_rules! mirrored {
     )*};
 }
 
-mirrored!(Event => EventMirror, Frame => FrameMirror, Share => ShareMirror);
+mirrored!(Event => EventMirror, Frame => FrameMirror, RaceAccess => RaceAccessMirror, Share => ShareMirror);
 
 /// Serde would write a message byte by byte. Postcard encodes it the same either way.
 fn in_one_copy<S: Serializer>(bytes: &[u8], to: S) -> Result<S::Ok, S::Error> {

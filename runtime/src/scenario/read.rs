@@ -49,6 +49,15 @@ impl Scenario {
         scenario(&Source::from_text("scenario", text, FILE_SIZE)?, config)
     }
 
+    /// If some schedule could finish so many major frames before the scenario ends, gives a time
+    /// that covers both.
+    pub(crate) fn outlasts(&self, frames: u64, config: &Config) -> Option<Duration> {
+        let times = |frame: Duration| frame.saturating_mul(frames.try_into().unwrap_or(u32::MAX));
+        let lengths: Vec<_> =
+            config.kernel.schedules.iter().map(|it| times(it.major_frame.into())).collect();
+        lengths.iter().any(|&length| length < self.end()).then(|| self.end().max(lengths[0]))
+    }
+
     /// The last module time that it names.
     pub fn end(&self) -> Duration {
         let expected = self.expectations.iter().flat_map(|it| [it.from, it.by]).flatten();

@@ -41,6 +41,12 @@ fn variants(stem: &str) -> &'static [(&'static str, &'static [&'static str])] {
         "heap" => &[("", &["-O2"]), ("_stripped", &["-O2", "-s"])],
         // The tests build these themselves, in several ways.
         "library" | "thread_locals" => &[],
+        "sharing" => &[
+            ("", &["-g"]),
+            ("_optimised", &["-O2", "-gdwarf-5", "-DDWARF_5"]),
+            ("_atomics", &["-O2", "-g", "-matomics", "-mbulk-memory"]),
+        ],
+        "tally" => &[("", &["-O2", "-g"]), ("_guarded", &["-O2", "-g", "-DGUARDED"])],
         "violations" => &[
             ("", &["-g"]),
             ("_optimised", &["-O2", "-mbulk-memory"]),

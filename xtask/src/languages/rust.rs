@@ -41,6 +41,8 @@ pub enum Build {
     /// Without names.
     Stripped,
     Debug,
+    /// Optimised, with DWARF for the tests' guests.
+    Lines,
 }
 
 fn build(guests: &Path) -> Result<()> {
@@ -59,6 +61,11 @@ fn build(guests: &Path) -> Result<()> {
     }
     let stripped = compile(Build::Stripped, &["--bin", "rust_locked_heap"])?;
     shell::copy(stripped.join("rust_locked_heap.wasm"), guests.join("rust_locked_heap.wasm"))?;
+    // Only DWARF tells an atomic from a race.
+    for (build, suffix) in [(Build::Lines, "lines"), (Build::Debug, "debug")] {
+        let image = compile(build, &["--bin", "rust_races"])?.join("rust_races.wasm");
+        shell::copy(image, guests.join(format!("rust_races_{suffix}.wasm")))?;
+    }
     build_command(guests)
 }
 
@@ -94,6 +101,11 @@ pub fn compile(build: Build, selection: &[&str]) -> Result<PathBuf> {
         "--config=profile.release.lto=true",
         "--config=profile.release.codegen-units=1",
     ];
+    const LINES: &[&str] = &[
+        "--release",
+        "--config=profile.release.strip=false",
+        "--config=profile.release.package.rust-tests.debug=true",
+    ];
     let (name, folder, options) = match build {
         Build::Release => ("release", "release", &["--release"][..]),
         Build::Lto => ("lto", "release", LTO),
@@ -102,6 +114,7 @@ pub fn compile(build: Build, selection: &[&str]) -> Result<PathBuf> {
             "release",
             &["--release", "--config=profile.release.package.rust-tests.strip=true"][..],
         ),
+        Build::Lines => ("lines", "release", LINES),
         Build::Debug => ("debug", "debug", &[][..]),
     };
     let command = ["build", "--locked", "--target", TARGET];

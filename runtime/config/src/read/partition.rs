@@ -113,6 +113,7 @@ fn program(table: Table<'_>, name: &str) -> Result<Program> {
         args: args.into_iter().map(c_string).collect::<Result<_>>()?,
         env: env.collect::<Result<_>>()?,
         tolerated: table.optional("accept", tolerated)?.unwrap_or_default(),
+        accepted_races: table.optional("accept", accepted_races)?.unwrap_or_default(),
     })
 }
 
@@ -151,8 +152,14 @@ fn system_limits(value: Value<'_>) -> Result<Limits> {
 }
 
 fn accept_table(value: Value<'_>) -> Result<Table<'_>> {
-    const KEYS: &[&str] =
-        &["zero_period", "zero_time_capacity", "smaller_ports", "null_access", "constant_writes"];
+    const KEYS: &[&str] = &[
+        "zero_period",
+        "zero_time_capacity",
+        "smaller_ports",
+        "null_access",
+        "constant_writes",
+        "races",
+    ];
     value.table("[partition.accept]", KEYS)
 }
 
@@ -160,6 +167,11 @@ fn tolerated(value: Value<'_>) -> Result<Tolerated> {
     let table = accept_table(value)?;
     let flag = |key| table.optional(key, Value::boolean).map(Option::unwrap_or_default);
     Ok(Tolerated { null_access: flag("null_access")?, constant_writes: flag("constant_writes")? })
+}
+
+fn accepted_races(value: Value<'_>) -> Result<Vec<String>> {
+    let names = accept_table(value)?.items("races", limits::ARGUMENTS)?;
+    names.into_iter().map(|name| Ok(name.text()?.to_owned())).collect()
 }
 
 fn accept(value: Value<'_>) -> Result<Accept> {

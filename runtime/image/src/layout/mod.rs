@@ -19,12 +19,8 @@ use wasm653_internal_kernel::PAGE_SIZE;
 use wasmparser::Operator;
 
 use self::segments::Segment;
+use self::stack_limit::{DEFAULT_STACK, EMPTY};
 use crate::survey::{Survey, constant, operators};
-
-/// How many bytes a linker leaves empty at address 0.
-const EMPTY: u32 = 1024;
-/// The size that the linker gives main's stack unless it is told another.
-const DEFAULT_STACK: u32 = 65_536;
 
 /// The addresses at which an access is a memory violation, although they lie in the memory.
 #[derive(Debug, Clone, Default, PartialEq, Eq)]

@@ -7,11 +7,14 @@
 use wasmparser::Operator;
 
 use super::segments::{Segment, fixed_accesses};
-use super::{DEFAULT_STACK, EMPTY};
 use crate::access::Access;
 use crate::survey::Survey;
 use crate::variables::Variables;
 
+/// How many bytes a linker leaves empty at address 0.
+pub(super) const EMPTY: u32 = 1024;
+/// The size that the linker gives main's stack unless it is told another.
+pub(super) const DEFAULT_STACK: u32 = 65_536;
 /// The C library is linked last, and none of its variables is larger than this.
 const LIBRARY_VARIABLE: u32 = 2048;
 

@@ -9,13 +9,20 @@
 //! |---|---|
 //! | `pass.rs` | The pass, and what a probe must implement |
 //! | `site.rs` | What a probe can see and write at one place |
+//! | `atomics.rs` | Which plain accesses were atomic in the source |
 //! | The others | A probe each |
 
+mod accesses;
+mod atomics;
+mod chances;
 mod guards;
 mod pass;
 mod read_only;
 mod site;
 
+pub use accesses::Accesses;
+pub use atomics::{Atomics, is_library};
+pub use chances::Chances;
 pub use guards::Guards;
 pub use pass::Probe;
 pub(crate) use pass::{Pass, costs_fuel};

@@ -79,6 +79,7 @@ impl Timekeeper for CoreClock {
         fn charge(kernel: &mut Kernel, partition: PartitionIndex, fuel: u64);
         fn update_time(kernel: &mut Kernel, alarm: Instant);
         fn check_epoch(kernel: &Kernel, alarm: Instant) -> Option<u64>;
+        fn set_pace(partition: PartitionIndex, factor: f64);
         fn slow_down(partition: PartitionIndex, factor: f64) -> bool;
     }
 

@@ -137,6 +137,9 @@ pub(crate) trait Timekeeper {
         false
     }
 
+    /// Makes a partition's work take `factor` times as long again, beside any slow-down.
+    fn set_pace(&mut self, _partition: PartitionIndex, _factor: f64) {}
+
     /// Drops a context or a memory, which can take the host some time.
     fn dispose(&self, _garbage: impl Send + 'static) {}
 

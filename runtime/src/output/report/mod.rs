@@ -13,6 +13,7 @@ use serde_json::json;
 
 use super::event_log::Record;
 use super::json::{JsonLines, Strings};
+use super::race;
 use super::text::nanos;
 use super::{Sink, backtrace, tables};
 use crate::summary::{FunctionTime, Profile};
@@ -65,7 +66,7 @@ pub struct Report {
 struct Entry<'a> {
     #[serde(flatten)]
     record: Record<'a>,
-    /// The backtrace as the console shows it.
+    /// The backtrace or the race as the console shows it.
     #[serde(skip_serializing_if = "Option::is_none")]
     brief: Option<Vec<String>>,
 }
@@ -121,6 +122,10 @@ impl Report {
     fn write(&mut self, event: &Event) -> io::Result<usize> {
         let brief = match &event.kind {
             EventKind::Health { backtrace, .. } => Some(backtrace::lines(backtrace)),
+            EventKind::Race { variable, address, accesses } => Some(
+                [vec![race::heading(variable.as_deref(), *address)], race::lines(accesses)]
+                    .concat(),
+            ),
             _ => None,
         };
         self.lines

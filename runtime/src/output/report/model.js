@@ -7,6 +7,7 @@
  *   | { kind: "mode", mode: string, start_condition: string }
  *   | { kind: "health", error: string, cause: string, action: string, backtrace: Call[], brief: string[],
  *       time_spent: Share[] }
+ *   | { kind: "race", brief: string[] }
  *   | { kind: "refusal", service: string, name: string | null, code: string, reason: string }
  *   | { kind: "schedule", name: string, major_frame: number }
  *   | { kind: "stall", lost: number }
@@ -271,6 +272,9 @@ export class Model {
         this.incidents.push(fault);
         break;
       }
+      case "race":
+        this.incidents.push(mark("fault"));
+        break;
       case "warning":
       case "refusal":
         this.incidents.push(mark("note"));

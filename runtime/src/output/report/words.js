@@ -56,6 +56,8 @@ export function describe({ entry, shape, time, sent }) {
   switch (entry.kind) {
     case "health":
       return [entry.error, entry.cause, `action: ${entry.action}`];
+    case "race":
+      return entry.brief;
     case "warning":
       return ["warning", entry.text];
     case "output":

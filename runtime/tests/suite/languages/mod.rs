@@ -20,7 +20,7 @@ use wasm653::{Config, Event, EventKind};
 use crate::support::{builder, built_guest};
 
 /// A sampling channel and a queuing channel from the partition to itself.
-const LOOPS: &str = r#"
+pub const LOOPS: &str = r#"
     [[channel]]
     kind = "sampling"
     max_message_size = 16

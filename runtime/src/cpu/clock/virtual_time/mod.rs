@@ -177,6 +177,10 @@ impl Timekeeper for VirtualClock {
         self.speeds[partition.0].slowness()
     }
 
+    fn set_pace(&mut self, partition: PartitionIndex, factor: f64) {
+        self.speeds[partition.0].set_pace(factor);
+    }
+
     fn slow_down(&mut self, partition: PartitionIndex, factor: f64) -> bool {
         self.speeds[partition.0].slow(factor);
         true

@@ -13,6 +13,8 @@ const MOST_DEBT: u64 = 1 << 20;
 pub(super) struct Speed {
     /// The picoseconds for each fuel that the configuration gives.
     nominal: u64,
+    /// What a scenario and a search each multiply that by.
+    factors: (f64, f64),
     picos_per_fuel: u64,
     /// The picoseconds that did not make a whole nanosecond.
     remainder: u64,
@@ -23,12 +25,28 @@ pub(super) struct Speed {
 impl Speed {
     pub(super) fn new(fuel_per_second: u64) -> Self {
         let nominal = (1_000_000_000_000 + fuel_per_second / 2) / fuel_per_second;
-        Self { nominal, picos_per_fuel: nominal, remainder: 0, debt: Duration::ZERO }
+        Self {
+            nominal,
+            factors: (1.0, 1.0),
+            picos_per_fuel: nominal,
+            remainder: 0,
+            debt: Duration::ZERO,
+        }
     }
 
     /// Makes each fuel take `factor` times as long as the configuration says.
     pub fn slow(&mut self, factor: f64) {
-        self.picos_per_fuel = ((self.nominal as f64 * factor).round() as u64).max(1);
+        self.set_factors((factor, self.factors.1));
+    }
+
+    /// Makes each fuel take `factor` times as long again.
+    pub fn set_pace(&mut self, factor: f64) {
+        self.set_factors((self.factors.0, factor));
+    }
+
+    fn set_factors(&mut self, factors: (f64, f64)) {
+        let picos = (self.nominal as f64 * factors.0 * factors.1).round() as u64;
+        (self.factors, self.picos_per_fuel) = (factors, picos.max(1));
     }
 
     /// How many times slower than 200 MHz it is, and at least 1.
