@@ -20,7 +20,7 @@
 //! | `requests.rs`, `addresses.rs`, `output.rs`, `storage.rs` | What a host function can ask of the machine |
 //! | `lifecycle.rs`, `store.rs`, `ending.rs`, `violation.rs` | How a process starts and ends |
 //! | `collector.rs` | The time of a process that has collected objects |
-//! | `races/` | The search for races |
+//! | `races/`, `race_search/` | The search for races: its state, and its work |
 //! | `pace.rs`, `pacing.rs` | The speeds and the preemptions of a variant |
 //! | `schedule.rs` | The loop |
 //! | `threads.rs`, `baton.rs` | A thread for each core on the real clock, and how they share the machine |
@@ -47,6 +47,7 @@ mod pacing;
 mod partition;
 mod program;
 mod publisher;
+mod race_search;
 mod races;
 mod requests;
 mod schedule;
@@ -71,7 +72,8 @@ pub(crate) use self::pace::{Pace, Pacer};
 pub(crate) use self::partition::Partition;
 pub(crate) use self::program::{Code, Context, Environment, Launcher, ModuleCode, Names, Program};
 pub(crate) use self::publisher::Publisher;
-pub(crate) use self::races::{Bearing, Object, Races};
+pub(crate) use self::race_search::Bearing;
+pub(crate) use self::races::{Object, Races};
 pub(crate) use self::schedule::Limit;
 pub(crate) use self::storage::Manner;
 pub(crate) use self::store::{Guest, new_store};

@@ -14,7 +14,7 @@ use wasm653_internal_kernel::{Address, Slot};
 
 /// A place in the process table of a partition, by its number in the whole module.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub(super) struct Thread(u32);
+pub(in crate::cpu) struct Thread(u32);
 
 #[derive(Debug, Clone, Default)]
 struct Clock(Vec<u32>);
@@ -28,7 +28,7 @@ impl Clock {
 
 /// Something through which one process tells others what it has done.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
-pub(super) enum Medium {
+pub(in crate::cpu) enum Medium {
     Channel(ChannelIndex),
     Local(PartitionIndex, Object),
 }
@@ -68,7 +68,7 @@ struct Room {
 }
 
 #[derive(Default)]
-pub(super) struct Clocks {
+pub(in crate::cpu) struct Clocks {
     threads: HashMap<(PartitionIndex, Slot), Thread>,
     /// By thread.
     clocks: Vec<(Slot, Clock)>,

@@ -18,7 +18,7 @@ const FEW: usize = 1 << 16;
 
 /// One access, as it is remembered.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub(super) struct Access {
+pub(in crate::cpu) struct Access {
     pub thread: Thread,
     /// What the thread's own clock showed.
     pub tick: u32,
@@ -37,7 +37,7 @@ struct Step {
     to: u32,
 }
 
-pub(super) struct History {
+pub(in crate::cpu) struct History {
     /// The past of each watched address. Number 0 is the empty one.
     pages: Vec<Option<Box<[u32; PAGE]>>>,
     /// Where each past's accesses end. They begin where those of the past before it end.

@@ -9,7 +9,7 @@ const BLOCK: usize = 64;
 
 /// Knows which blocks have marks, so that wiping takes no longer than marking did.
 #[derive(Default)]
-pub(super) struct Marks {
+pub(in crate::cpu) struct Marks {
     is_marked: Vec<bool>,
     marked: Vec<u32>,
 }

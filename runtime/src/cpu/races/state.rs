@@ -10,14 +10,14 @@ use super::marks::Marks;
 use crate::Config;
 
 pub(crate) struct Races {
-    pub(super) clocks: Clocks,
+    pub(in crate::cpu) clocks: Clocks,
     /// By partition.
-    pub(super) watches: Vec<Watch>,
+    pub(in crate::cpu) watches: Vec<Watch>,
     /// How many have been reported.
     pub found: u64,
 }
 
-pub(super) struct Watch {
+pub(in crate::cpu) struct Watch {
     pub history: History,
     pub marks: Marks,
     /// The thread, its tick and its standing, for which the marks hold.
@@ -38,7 +38,7 @@ pub(super) struct Watch {
 
 /// What a service gives a process when it succeeds.
 #[derive(Debug, Clone, Copy)]
-pub(super) enum Acquisition {
+pub(in crate::cpu) enum Acquisition {
     /// What has been told through a medium.
     News(Medium),
     /// The same for a buffer, in which that leaves room.

@@ -9,12 +9,12 @@ use wasm653_internal_image::access_log::{self as log, Deed, Entry, LOG, MEMORY_S
 use wasm653_internal_image::control::{self, LibraryLock};
 use wasm653_internal_kernel::{Running, Slot};
 
-use super::clocks::{Medium, Object};
-use super::history::Access;
-use super::marks::Marks;
 use super::report::{Conflict, Judgement, judge};
-use super::state::{Races, Watch};
 use crate::cpu::machine::Machine;
+use crate::cpu::races::clocks::{Medium, Object};
+use crate::cpu::races::history::Access;
+use crate::cpu::races::marks::Marks;
+use crate::cpu::races::state::{Races, Watch};
 use crate::cpu::task::Unfinished;
 
 impl Machine {

@@ -8,9 +8,9 @@ use wasm653_internal_image::access_log::{Deed, LAST_ATOMIC, LOG};
 use wasm653_internal_image::control::LibraryLock;
 use wasm653_internal_kernel::{ProcessId, ProcessState, ReturnCode, Running, Slot};
 
-use super::clocks::{Medium, Object};
-use super::state::{Acquisition, Races};
 use crate::cpu::machine::Machine;
+use crate::cpu::races::clocks::{Medium, Object};
+use crate::cpu::races::state::{Acquisition, Races};
 
 /// How a service bears on the order of accesses.
 #[derive(Debug, Clone, Copy)]

@@ -5,10 +5,10 @@ use wasm653_internal_image::probe::is_library;
 use wasm653_internal_image::{SourcePlace, Stack};
 use wasm653_internal_kernel::Slot;
 
-use super::history::Access;
-use super::state::Races;
 use crate::cpu::machine::Machine;
 use crate::cpu::program::{Names, Program};
+use crate::cpu::races::history::Access;
+use crate::cpu::races::state::Races;
 use crate::{EventKind, Frame, RaceAccess};
 
 /// Two accesses that nothing orders, the earlier one first.
