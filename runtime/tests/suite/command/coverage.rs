@@ -128,6 +128,15 @@ fn the_turns_of_a_loop_that_the_clock_passes_over_are_counted() {
 }
 
 #[test]
+fn templates_add_up_and_an_exception_passes_over_lines() {
+    let project = Project::inspected_cpp();
+    project.assert_undisturbed_by("--frames 2", "--coverage c.info");
+    assert_eq!(files(&project).len(), 2, "{:?}", files(&project).keys());
+    let source = fs::read_to_string(repository("runtime/tests/guests/cc/inspected.cpp")).unwrap();
+    assert_eq!(assert_lines(&records(&project, "inspected.cpp"), &source, 1), 7);
+}
+
+#[test]
 fn llvm_reports_mcdc_from_the_raw_profile_of_all_lives() {
     // The vectors of the first two lives leave a condition open, which the third one shows.
     let source = "#include <ARINC653.h>

@@ -368,6 +368,28 @@ fn a_scenario_runs_under_the_debugger_and_a_variable_can_be_changed() {
 }
 
 #[test]
+fn thread_local_data_and_the_stack_after_an_exception_are_each_process_s_own() {
+    let script = "
+        breakpoint set --name recover --ignore-count 1
+        continue
+        => two (RUNNING)
+        bt
+        => frame #0
+        => recover()
+        => frame #1
+        => work(id=2)
+        frame variable identity
+        => identity = 2
+        thread select 2
+        thread info
+        => one (WAITING on TIMED_WAIT)
+        frame variable identity
+        => identity = 1
+        !> refuse";
+    debug(&Project::inspected_cpp(), "--frames 2", script);
+}
+
+#[test]
 fn rust_shows_its_frames_and_variables() {
     let script = "
         breakpoint set --file rust_plain_std.rs --line 6

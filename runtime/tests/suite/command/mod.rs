@@ -19,6 +19,7 @@ mod usage;
 use std::fs;
 use std::path::PathBuf;
 use std::process::Command;
+use std::sync::LazyLock;
 
 use serde_json::Value;
 use tempfile::TempDir;
@@ -103,6 +104,12 @@ impl Project {
     /// A module whose partition `a` runs a built guest for 10ms in every 20ms.
     fn guest(name: &str) -> Self {
         Self::image(&fs::read(support::built_guest(name)).unwrap())
+    }
+
+    /// The same for `inspected.cpp`, as `wasm653 c++` builds it.
+    fn inspected_cpp() -> Self {
+        static IMAGE: LazyLock<Vec<u8>> = LazyLock::new(|| cc::build("c++ -g", "cc/inspected.cpp"));
+        Self::image(&IMAGE)
     }
 
     fn image(image: &[u8]) -> Self {

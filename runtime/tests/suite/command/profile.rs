@@ -76,6 +76,16 @@ fn callers_services_and_recursion_are_told_apart() {
 }
 
 #[test]
+fn a_handler_is_not_taken_for_a_callee_of_what_has_thrown() {
+    let project = Project::inspected_cpp();
+    project.assert_undisturbed_by("--frames 2", "--profile p.folded");
+    let stacks = Stacks::of(&project);
+    for stack in ["work(int);refuse(int);__cxa_throw", "work(int);recover();TIMED_WAIT"] {
+        assert_eq!(stacks.0.keys().filter(|it| it.ends_with(stack)).count(), 2, "{:?}", stacks.0);
+    }
+}
+
+#[test]
 fn a_missed_deadline_names_the_functions_that_used_the_time() {
     let project = Project::guest("c_profiled");
     let ran = project.run("--frames 5 --profile p.folded");
