@@ -12,9 +12,9 @@ use super::workload::Runner;
 use crate::Clock;
 use crate::loader::bare_engine;
 
-/// Two stores that spin, and are suspended every ten fuel.
-pub(super) fn preemption() -> Result<Runner> {
-    alternate(
+/// So many stores that spin, and are suspended every ten fuel.
+pub(super) fn preemption<const STORES: usize>() -> Result<Runner> {
+    alternate::<STORES>(
         "(local $n i32) (loop (local.set $n (i32.add (local.get $n) (i32.const 1))) (br 0))",
         10,
     )
@@ -22,10 +22,10 @@ pub(super) fn preemption() -> Result<Runner> {
 
 /// Two stores that each call a host function which suspends them.
 pub(super) fn blocking_call() -> Result<Runner> {
-    alternate("(loop (call $block) (br 0))", u64::MAX)
+    alternate::<2>("(loop (call $block) (br 0))", u64::MAX)
 }
 
-fn alternate(body: &str, interval: u64) -> Result<Runner> {
+fn alternate<const STORES: usize>(body: &str, interval: u64) -> Result<Runner> {
     let engine = bare_engine(Clock::Virtual)?;
     let text =
         format!(r#"(module (import "" "block" (func $block)) (func (export "run") {body}))"#);
@@ -37,7 +37,7 @@ fn alternate(body: &str, interval: u64) -> Result<Runner> {
         }))
     })?;
     let linked = linker.instantiate_pre(&Module::new(&engine, wat::parse_str(text)?)?)?;
-    let mut calls = [linked.clone(), linked].map(
+    let mut calls = [(); STORES].map(|()| linked.clone()).map(
         |linked| -> Pin<Box<dyn Future<Output = wasmtime::Result<()>>>> {
             Box::pin(async move {
                 let mut store = Store::new(linked.module().engine(), ());
@@ -52,7 +52,7 @@ fn alternate(body: &str, interval: u64) -> Result<Runner> {
         let (start, mut waker) = (Instant::now(), Context::from_waker(Waker::noop()));
         for switch in 0..batches * BATCH {
             ensure!(
-                calls[switch as usize % 2].as_mut().poll(&mut waker).is_pending(),
+                calls[switch as usize % STORES].as_mut().poll(&mut waker).is_pending(),
                 "a bare store stopped"
             );
         }

@@ -18,7 +18,8 @@ pub const WINDOW: Duration = Duration::from_millis(5);
 
 /// Every workload.
 pub const WORKLOADS: &[Workload] = &[
-    Workload { name: "floor_preemption", operations: BATCH, prepare: floor::preemption },
+    Workload { name: "floor_preemption", operations: BATCH, prepare: floor::preemption::<2> },
+    Workload { name: "floor_preemption_32", operations: BATCH, prepare: floor::preemption::<32> },
     Workload { name: "floor_blocking_call", operations: BATCH, prepare: floor::blocking_call },
     Workload { name: "window_switch", operations: 1024, prepare: || window_switches(2, 2) },
     Workload {

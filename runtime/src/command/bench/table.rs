@@ -28,6 +28,7 @@ pub(super) fn table(figures: &Figures) -> String {
     lines.extend([
         "Virtual clock".to_owned(),
         plain("floor: two bare stores, preempted", "floor_preemption"),
+        beside("  with 32 stores", "floor_preemption_32", "floor_preemption", "two"),
         beside("window switch", "window_switch", "floor_preemption", "the floor"),
         beside(
             "  with 32 partitions of 128 processes",
