@@ -138,11 +138,11 @@ impl Board {
     /// serve it as one, so that what happens at an instant does not depend on the cores' numbers.
     #[inline]
     pub fn acknowledge(&mut self) -> Option<(Interrupt, CoreSet)> {
-        let line = self.cores.iter().filter_map(|core| core.interrupts.pending()).min()?;
+        let pending = self.cores.iter().fold(0, |bits, core| bits | core.interrupts.pending());
+        let line = Interrupt::most_urgent(pending)?;
         let mut cores = CoreSet::EMPTY;
         for (index, core) in self.cores.iter_mut().enumerate() {
-            if core.interrupts.pending() == Some(line) {
-                core.interrupts.acknowledge(line);
+            if core.interrupts.acknowledge(line) {
                 cores |= CoreSet::of(CoreIndex(index));
             }
         }

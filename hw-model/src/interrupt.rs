@@ -32,6 +32,12 @@ impl Interrupt {
         Self::Reschedule,
     ];
 
+    /// The most urgent of the lines whose bits are set.
+    #[inline]
+    pub(crate) fn most_urgent(bits: u8) -> Option<Self> {
+        Self::BY_PRIORITY.get(bits.trailing_zeros() as usize).copied()
+    }
+
     const fn bit(self) -> u8 {
         1 << self as u8
     }
@@ -56,15 +62,18 @@ impl InterruptController {
         self.mask |= line.bit();
     }
 
-    /// The most urgent request that is not masked.
+    /// The bits of the requests that are not masked.
     #[inline]
-    pub fn pending(&self) -> Option<Interrupt> {
-        Interrupt::BY_PRIORITY.get((self.request & !self.mask).trailing_zeros() as usize).copied()
+    pub fn pending(&self) -> u8 {
+        self.request & !self.mask
     }
 
-    /// Withdraws the request of a line, which the kernel is about to serve.
+    /// Withdraws the request of a line that the kernel is about to serve, and says whether there
+    /// was one.
     #[inline]
-    pub fn acknowledge(&mut self, line: Interrupt) {
-        self.request &= !line.bit();
+    pub fn acknowledge(&mut self, line: Interrupt) -> bool {
+        let was_pending = self.pending() & line.bit() != 0;
+        self.request &= !line.bit() | self.mask;
+        was_pending
     }
 }

@@ -131,7 +131,7 @@ impl Kernel {
     }
 
     /// Handles what is due in the partition that has this core, in time order.
-    #[inline]
+    #[inline(always)]
     fn expire_time_counters(&mut self, core: CoreIndex, grace: &mut Grace<'_>) {
         let Some(partition) = self.leader_on(core) else { return };
         while self.partitions[partition.0].next_alarm() <= self.now() && !self.shut_down {

@@ -302,7 +302,7 @@ impl Kernel {
 
     /// Chooses a core's process, and sets its high-precision timer. Only the time counters of the
     /// partition in its window count, so that no partition interrupts another.
-    #[inline]
+    #[inline(always)]
     pub(crate) fn decide(&mut self, core: CoreIndex) {
         let mut alarm = if core == FIRST_CORE { self.next_delivery } else { Instant::NEVER };
         let mut running = None;

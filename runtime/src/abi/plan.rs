@@ -125,7 +125,7 @@ impl Plan {
         Shim { code: self.code, is_error: self.is_error, allocates }
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn read<'a>(
         &self,
         arguments: &Arguments,

@@ -210,7 +210,7 @@ impl Service {
         if machine.races.is_some() {
             machine.catch_up_on_accesses();
         }
-        let waited = std::mem::take(&mut machine.task().unfinished) == Unfinished::Wait;
+        let waited = matches!(std::mem::take(&mut machine.task().unfinished), Unfinished::Wait);
         let mut call = machine.kernel.call(self.creates || machine.publisher.explains_refusals);
         let outcome = if waited { call.finish_wait() } else { handler(&mut call, inputs, outputs) };
         drop(call);

@@ -80,7 +80,7 @@ impl Core {
     }
 
     /// Plans a slice that lasts until the kernel's next alarm, and at the most until `latest`.
-    #[inline]
+    #[inline(always)]
     pub(super) fn plan_slice(&mut self, kernel: &Kernel, latest: Instant) {
         (self.latest, self.alarm) = (latest, latest.min(kernel.core_alarm()));
     }
@@ -98,14 +98,14 @@ impl Core {
     }
 
     /// The process is about to be polled.
-    #[inline]
+    #[inline(always)]
     pub(super) fn resume(&mut self, kernel: &Kernel, resumption: Resumption) {
         self.activity = Activity::resumed(resumption);
         self.clock.resume(kernel, self.process.partition, self.alarm, resumption);
     }
 
     /// Brings module time up to date with the code that the process has run.
-    #[inline]
+    #[inline(always)]
     pub(super) fn count_work(&mut self, kernel: &mut Kernel) {
         if self.clock.count_work(kernel, self.process.partition, self.activity.resumption()) {
             self.activity.compute();
@@ -113,14 +113,14 @@ impl Core {
     }
 
     /// The module time, as the process is to see it.
-    #[inline]
+    #[inline(always)]
     pub(super) fn now(&mut self, kernel: &mut Kernel) -> Instant {
         self.clock.update_time(kernel, self.alarm);
         self.clock.core_time(kernel)
     }
 
     /// Charges the process for work that the host does on its behalf.
-    #[inline]
+    #[inline(always)]
     pub(super) fn charge(&mut self, kernel: &mut Kernel, fuel: u64) {
         self.clock.charge(kernel, self.process.partition, fuel);
     }

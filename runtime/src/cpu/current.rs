@@ -6,6 +6,7 @@
 //! share the machine, it is here only for the length of each such borrow.
 
 use std::cell::RefCell;
+use std::mem::ManuallyDrop;
 use std::sync::Arc;
 use std::task::Poll;
 
@@ -15,7 +16,10 @@ use super::baton::Baton;
 use super::machine::Machine;
 
 thread_local! {
-    static MACHINE: RefCell<Option<Box<Machine>>> = const { RefCell::new(None) };
+    /// It is empty when a thread ends. Without a destructor, a look at it need not ask whether the
+    /// thread is ending.
+    static MACHINE: ManuallyDrop<RefCell<Option<Box<Machine>>>> =
+        const { ManuallyDrop::new(RefCell::new(None)) };
     /// Where to get the machine if it is not here, and for which core.
     static SHARED: RefCell<Option<(Arc<Baton>, CoreIndex)>> = const { RefCell::new(None) };
 }
@@ -28,14 +32,14 @@ pub(super) struct Current<'a> {
 
 impl<'a> Current<'a> {
     pub fn take_from(home: &'a mut Option<Box<Machine>>) -> Self {
-        MACHINE.set(home.take());
+        MACHINE.with(|place| place.replace(home.take()));
         Self { home }
     }
 }
 
 impl Drop for Current<'_> {
     fn drop(&mut self) {
-        *self.home = MACHINE.take();
+        *self.home = MACHINE.with(|place| place.take());
     }
 }
 
@@ -52,7 +56,7 @@ impl Sharing {
 impl Drop for Sharing {
     fn drop(&mut self) {
         // A panic may have left the machine here.
-        give_back(&mut MACHINE.take());
+        give_back(&mut MACHINE.with(|place| place.take()));
         SHARED.take();
     }
 }
@@ -77,16 +81,20 @@ fn give_back(place: &mut Option<Box<Machine>>) {
 /// Lends the current machine to `action`, with the process's work so far counted as time.
 #[inline(always)]
 pub(crate) fn with_machine<T>(action: impl FnOnce(&mut Machine) -> T) -> T {
-    MACHINE.with_borrow_mut(|place| {
-        let is_shared = place.is_none();
-        let machine = place.get_or_insert_with(borrow_shared);
-        machine.core.count_work(&mut machine.kernel);
-        let result = action(machine);
-        if is_shared {
-            give_back(place);
-        }
-        result
-    })
+    MACHINE.with(
+        #[inline(always)]
+        |place| {
+            let mut place = place.borrow_mut();
+            let is_shared = place.is_none();
+            let machine = place.get_or_insert_with(borrow_shared);
+            machine.core.count_work(&mut machine.kernel);
+            let result = action(machine);
+            if is_shared {
+                give_back(&mut place);
+            }
+            result
+        },
+    )
 }
 
 /// Keeps the process suspended until a condition holds. The future has only the condition's state.

@@ -70,13 +70,13 @@ impl Machine {
     }
 
     /// The partition of the process on the core.
-    #[inline]
+    #[inline(always)]
     pub(super) fn partition(&mut self) -> &mut Partition {
         &mut self.partitions[self.core.process.partition.0]
     }
 
     /// The task of the process on the core.
-    #[inline]
+    #[inline(always)]
     pub fn task(&mut self) -> &mut Task {
         let slot = self.core.process.slot;
         &mut self.partition().tasks[slot.index()]

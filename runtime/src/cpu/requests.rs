@@ -20,27 +20,27 @@ use crate::EventKind;
 
 impl Machine {
     /// The module time, as the process is to see it.
-    #[inline]
+    #[inline(always)]
     pub fn now(&mut self) -> Instant {
         self.core.now(&mut self.kernel)
     }
 
     /// Straight-line code has no check for preemption, so every request begins with this one. It
     /// also fails while another core has something to do at an earlier time.
-    #[inline]
+    #[inline(always)]
     pub fn has_time(&mut self) -> bool {
         !self.is_slice_over() && self.core.clock.keeps_turn(&mut self.kernel)
     }
 
     /// For a request that has begun, and can be cut short. The other cores have no say in that.
-    #[inline]
+    #[inline(always)]
     pub fn is_slice_over(&mut self) -> bool {
         self.now() >= self.core.alarm()
     }
 
     /// The kernel takes every call for one of its running process, so a process that runs on
     /// another's time must not make any.
-    #[inline]
+    #[inline(always)]
     pub fn may_call_service(&mut self) -> bool {
         self.task().at_service = true;
         self.core.loan.is_none() && self.has_time()
@@ -71,7 +71,7 @@ impl Machine {
         status
     }
 
-    #[inline]
+    #[inline(always)]
     pub(super) fn charge(&mut self, fuel: u64) {
         self.inspect(Moment::Charging(fuel));
         self.core.charge(&mut self.kernel, fuel);

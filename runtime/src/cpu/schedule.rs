@@ -44,8 +44,17 @@ pub(super) fn run(home: &mut Option<Box<Machine>>, limit: Limit) -> Stop {
     let _current = Current::take_from(home);
     // Nothing ever wakes a context. The loop polls one when the kernel says so.
     let mut waker = std::task::Context::from_waker(Waker::noop());
-    let mut next = with_machine(|machine| machine.schedule(limit));
+    let mut polled = None;
     loop {
+        let next = with_machine(
+            #[inline(always)]
+            |machine| {
+                if let Some((context, poll)) = polled.take() {
+                    machine.put_back(context, poll);
+                }
+                machine.schedule(limit)
+            },
+        );
         let mut context = match next {
             Ok(context) => context,
             Err(stop) => {
@@ -54,16 +63,13 @@ pub(super) fn run(home: &mut Option<Box<Machine>>, limit: Limit) -> Stop {
             }
         };
         let poll = context.as_mut().poll(&mut waker);
-        next = with_machine(|machine| {
-            machine.put_back(context, poll);
-            machine.schedule(limit)
-        });
+        polled = Some((context, poll));
     }
 }
 
 impl Machine {
     /// Lets time pass until there is code to run, and gives its context.
-    #[inline]
+    #[inline(always)]
     fn schedule(&mut self, limit: Limit) -> Result<Context, Stop> {
         loop {
             if let Some(context) = self.go_round(limit)? {
@@ -193,7 +199,9 @@ impl Machine {
         let task = &mut state.tasks[process.slot.index()];
         if let (Resumption::Retry, Some(space)) = (task.resumption, &mut state.space) {
             // A shim need not ask again after a wait that has nothing to report.
-            if task.unfinished == Unfinished::Wait && self.kernel.wait_ended_plainly(process) {
+            if matches!(task.unfinished, Unfinished::Wait)
+                && self.kernel.wait_ended_plainly(process)
+            {
                 (task.unfinished, task.resumption) = (Unfinished::Nothing, Resumption::Continue);
             }
             space.control.set(control::RETRY, (task.resumption == Resumption::Retry).into());
@@ -229,8 +237,22 @@ impl Machine {
         Some(context)
     }
 
+    /// The call of the process on the core has ended. The kernel is told when it next chooses it.
+    #[cold]
+    fn note_ending(&mut self, result: wasmtime::Result<()>) {
+        let slot = self.core.process.slot;
+        self.task().ended = Some(result);
+        let [output, error] = self.partition().mend_streams(slot);
+        for (stream, bytes) in [(Stream::Output, output), (Stream::Error, error)] {
+            if !bytes.is_empty() {
+                self.print(stream, &bytes);
+            }
+        }
+        self.partition().free_locks(slot);
+    }
+
     /// Takes back the context that was polled.
-    #[inline]
+    #[inline(always)]
     pub(super) fn put_back(&mut self, context: Context, poll: Poll<wasmtime::Result<()>>) {
         if let Some(loan) = self.core.loan.take() {
             let used = self.core.clock.work_since(&self.kernel, loan.since, self.core.alarm());
@@ -240,21 +262,12 @@ impl Machine {
         if self.races.is_some() {
             self.note_departure();
         }
-        let (activity, slot) = (self.core.activity, self.core.process.slot);
+        let activity = self.core.activity;
         let task = self.task();
         task.resumption = activity.resumption();
         match poll {
             Poll::Pending => task.context = Some(context),
-            Poll::Ready(result) => {
-                task.ended = Some(result);
-                let [output, error] = self.partition().mend_streams(slot);
-                for (stream, bytes) in [(Stream::Output, output), (Stream::Error, error)] {
-                    if !bytes.is_empty() {
-                        self.print(stream, &bytes);
-                    }
-                }
-                self.partition().free_locks(slot);
-            }
+            Poll::Ready(result) => self.note_ending(result),
         }
         // Another core may have taken the process off this one meanwhile. It then asks again later.
         if let Activity::Polling(time) = activity

@@ -23,6 +23,12 @@ impl TimeCounters {
     /// Sets, moves or cancels the counter of a process.
     #[inline]
     pub fn set(&mut self, slot: Slot, alarm: Option<Instant>) {
+        if self.alarm_of[slot.index()] != alarm {
+            self.change(slot, alarm);
+        }
+    }
+
+    fn change(&mut self, slot: Slot, alarm: Option<Instant>) {
         if let Some(old) = std::mem::replace(&mut self.alarm_of[slot.index()], alarm) {
             if self.first() == Some((old, slot)) {
                 self.queue.pop_front();

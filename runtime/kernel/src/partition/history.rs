@@ -38,9 +38,14 @@ impl History {
     pub fn push(&mut self, now: Instant, change: Change) {
         match self.ring.get_mut(self.count % LENGTH) {
             Some(oldest) => *oldest = (now, change),
-            None => self.ring.push((now, change)),
+            None => self.lengthen(now, change),
         }
         self.count += 1;
+    }
+
+    #[cold]
+    fn lengthen(&mut self, now: Instant, change: Change) {
+        self.ring.push((now, change));
     }
 
     pub fn forget(&mut self) {

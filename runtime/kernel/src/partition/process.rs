@@ -462,6 +462,17 @@ impl Process {
         let activity = self.derive_activity(running);
         std::mem::replace(&mut self.activity, activity)
     }
+
+    /// It gets its core, or loses it. Says whether that has changed its activity.
+    #[inline]
+    pub(super) fn hand_over_core(&mut self, gets_it: bool) -> bool {
+        self.activity = match (self.activity, gets_it) {
+            (Activity::Ready, true) => Activity::Running,
+            (Activity::Running, false) => Activity::Ready,
+            _ => return false,
+        };
+        true
+    }
 }
 
 /// A time that the clock cannot hold.

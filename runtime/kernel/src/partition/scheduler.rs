@@ -9,6 +9,7 @@ use std::ops::{Deref, DerefMut};
 use wasm653_internal_hw_model::CoreSet;
 
 use super::history::Change;
+use super::process::Activity;
 use super::{Lock, Object, Partition, Place, Wait};
 use crate::journal::{Journal, Record};
 use crate::messages::copy_into;
@@ -104,7 +105,7 @@ impl<'a> Scheduler<'a> {
 
     /// Gives a core to the error handler, else to the owner of the preemption lock, else to the most
     /// urgent process, of those that are bound to it and can run.
-    #[inline]
+    #[inline(always)]
     pub fn choose(&mut self, core: LogicalCore, halted: bool) -> Option<Slot> {
         let ready = &self.cores[core.index()].ready;
         let first = ready.first().filter(|_| !halted && !self.is_paused(core));
@@ -120,47 +121,53 @@ impl<'a> Scheduler<'a> {
         chosen
     }
 
-    #[inline]
+    #[inline(always)]
     pub(super) fn run(&mut self, core: LogicalCore, chosen: Option<Slot>) {
         let core = &mut self.partition.cores[core.index()];
         if chosen != core.running {
             let before = std::mem::replace(&mut core.running, chosen);
             core.busy.set(chosen.is_some(), self.now);
-            if let Some(slot) = before {
-                self.note_activity(slot);
+            // One that has begun to wait, or was stopped, has had its change noted already.
+            if let Some(slot) = before.filter(|&it| self[it].hand_over_core(false)) {
+                self.note_change(slot, Activity::Running);
             }
-            if let Some(slot) = chosen {
-                self.note_activity(slot);
+            if let Some(slot) = chosen.filter(|&it| self[it].hand_over_core(true)) {
+                self.note_change(slot, Activity::Ready);
             }
         }
     }
 
     /// Brings the ready queues in line with a change to a process's life, wait or suspension.
-    #[inline]
+    #[inline(always)]
     pub(super) fn update_queues(&mut self, slot: Slot) {
         let Partition { processes, cores, .. } = &mut *self.partition;
-        let process = &processes[slot.index()];
-        let ready = &mut cores[process.core().index()].ready;
+        let process = &mut processes[slot.index()];
+        let core = &mut cores[process.core().index()];
+        let ready = &mut core.ready;
         if !process.is_runnable() {
             ready.remove(slot);
         } else if !ready.contains(slot) {
             ready.insert(slot, process.rank(), Place::Tail);
         }
-        self.note_activity(slot);
+        let before = process.refresh_activity(core.running == Some(slot));
+        if process.activity() != before {
+            self.note_change(slot, before);
+        }
     }
 
-    #[inline]
-    fn note_activity(&mut self, slot: Slot) {
-        let is_running = self.core_of(slot).running == Some(slot);
-        let before = self[slot].refresh_activity(is_running);
-        let activity = self[slot].activity();
-        if activity != before {
-            self.partition.history.push(self.now, Change::Process(slot, before));
-            self.trace(Some(slot), |it| Happening::State {
-                state: activity.state(),
-                waiting_on: it.waiting_on(activity),
-            });
+    #[inline(always)]
+    fn note_change(&mut self, slot: Slot, before: Activity) {
+        self.partition.history.push(self.now, Change::Process(slot, before));
+        if self.journal.timeline {
+            self.record_activity(slot);
         }
+    }
+
+    #[cold]
+    fn record_activity(&mut self, slot: Slot) {
+        let activity = self[slot].activity();
+        let waiting_on = self.waiting_on(activity);
+        self.record(Some(slot), Happening::State { state: activity.state(), waiting_on });
     }
 
     /// Gives a process a new place among those of its current priority, if it can run.
@@ -200,8 +207,8 @@ impl<'a> Scheduler<'a> {
             let Partition { objects, waiting, .. } = &mut *self.partition;
             objects.waiters_mut(object).push(waiting, slot);
         }
-        self[slot].begin_wait(wait);
         self.wake_ups.set(slot, alarm);
+        self[slot].begin_wait(wait);
         self.update_queues(slot);
     }
 

@@ -39,7 +39,7 @@ impl VirtualClock {
     }
 
     /// The selected core works, or idles, up to `time`.
-    #[inline]
+    #[inline(always)]
     fn pass_time(&mut self, kernel: &mut Kernel, time: Instant) {
         match &mut self.interleaving {
             None => kernel.advance_to(time),
@@ -54,7 +54,7 @@ impl VirtualClock {
     }
 
     /// Gives the process the fuel that lasts until its alarm.
-    #[inline]
+    #[inline(always)]
     fn fill_meter(&mut self, kernel: &Kernel, partition: PartitionIndex, alarm: Instant) {
         self.set_meter(self.speeds[partition.0].fuel_for(alarm - self.core_time(kernel)) as i64);
     }
@@ -66,7 +66,7 @@ impl Timekeeper for VirtualClock {
         kernel.serve_interrupts();
     }
 
-    #[inline]
+    #[inline(always)]
     fn select_core(&mut self, kernel: &mut Kernel, end: Instant) -> Option<Instant> {
         self.interleaving.as_mut().map_or(Some(end), |cores| cores.select_core(kernel, end))
     }
@@ -78,18 +78,18 @@ impl Timekeeper for VirtualClock {
         }
     }
 
-    #[inline]
+    #[inline(always)]
     fn core_time(&self, kernel: &Kernel) -> Instant {
         self.interleaving.as_ref().map_or(kernel.now(), |cores| cores.time(kernel))
     }
 
-    #[inline]
+    #[inline(always)]
     fn keeps_turn(&self, kernel: &mut Kernel) -> bool {
         self.interleaving.as_ref().is_none_or(|cores| cores.keeps_turn(kernel))
     }
 
     /// Takes what a partition ran past its last window out of this one.
-    #[inline]
+    #[inline(always)]
     fn catch_up(&mut self, kernel: &mut Kernel, alarm: Instant) -> Step {
         let Some(partition) = kernel.current_partition() else { return Step::Dispatch };
         let (speed, now) = (&mut self.speeds[partition.0], kernel.now());
@@ -107,7 +107,7 @@ impl Timekeeper for VirtualClock {
         self.pass_time(kernel, time);
     }
 
-    #[inline]
+    #[inline(always)]
     fn resume(
         &mut self,
         kernel: &Kernel,
@@ -140,7 +140,7 @@ impl Timekeeper for VirtualClock {
         self.set_meter(0);
     }
 
-    #[inline]
+    #[inline(always)]
     fn count_work(
         &mut self,
         kernel: &mut Kernel,
@@ -156,7 +156,7 @@ impl Timekeeper for VirtualClock {
         true
     }
 
-    #[inline]
+    #[inline(always)]
     fn charge(&mut self, kernel: &mut Kernel, partition: PartitionIndex, fuel: u64) {
         self.set_meter(self.metered.saturating_sub_unsigned(fuel));
         let now = self.core_time(kernel);

@@ -55,7 +55,7 @@ impl Speed {
     }
 
     /// The time after `fuel` more. What lies past `window_end` becomes debt.
-    #[inline]
+    #[inline(always)]
     pub(super) fn spend(&mut self, fuel: u64, now: Instant, window_end: Instant) -> Instant {
         let picos = fuel.saturating_mul(self.picos_per_fuel).saturating_add(self.remainder);
         self.remainder = picos % 1000;
