@@ -57,6 +57,26 @@ fn a_loop_without_effect_is_not_run() {
     assert_eq!(module.summary().partitions[0].busy_time, Duration::from_secs(10_000));
 }
 
+/// The function is found by its name and gets a lock, so a stopped process is run out of it later.
+#[test]
+fn a_process_that_is_stopped_inside_the_library_prints_nothing_afterwards() {
+    let write = r#"(import "wasi_snapshot_preview1" "fd_write" (func $write (param i32 i32 i32 i32) (result i32)))
+        (import "wasm653:apex/process@0.1.0" "stop" (func $stop (param i64 i32)))"#;
+    let puts = r#"(func $puts (param $line i32) (local $n i32)
+        (loop (br_if 0 (i32.lt_u (local.tee $n (i32.add (local.get $n) (i32.const 1))) (i32.const 5000))))
+        (drop (call $write (i32.const 1) (local.get $line) (i32.const 1) (i32.const 0))))
+        (data (i32.const 2048) "\10\08\00\00\04\00\00\00\14\08\00\00\05\00\00\00low\nhigh\n")"#;
+    let low = "(loop (call $puts (i32.const 2048)) (br 0))";
+    // A line takes 35,000 fuel, or 175 µs, so the STOP comes in the middle of the second.
+    let high = "(call $timed_wait (i64.const 260000) (i32.const 0))
+        (call $stop (i64.const 1) (i32.const 0)) (call $puts (i32.const 2056))";
+    let image =
+        image(write, "", -1, &[low, high]).replace("(memory 2)", &format!("(memory 2) {puts}"));
+    let mut module = builder(&uninterrupted(image)).build().unwrap();
+    module.run_frames(1).unwrap();
+    assert_eq!(printed(&module.take_events()), ["low", "high"]);
+}
+
 #[test]
 fn a_long_chain_of_returns_is_preempted() {
     let work = "(drop (i32.const 1))".repeat(100);

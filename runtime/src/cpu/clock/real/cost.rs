@@ -10,8 +10,8 @@ use wasm653_internal_kernel::Duration;
 
 /// How many measurements count. Older ones are forgotten.
 pub(super) const REMEMBERED: usize = 128;
-/// One in so many measurements may exceed the margin.
-const OUTLIERS: usize = 32;
+/// So many of them can be late by chance.
+const OUTLIERS: usize = 4;
 /// A margin is at most this many times the typical cost. What takes longer is a stall, and no
 /// margin could cover those.
 const WIDEST: u64 = 16;
@@ -54,10 +54,9 @@ impl Cost {
     }
 
     /// How much time to allow, so that it is nearly always enough. That is the longest measurement
-    /// but for the outliers, and as much again as that lies above the typical one.
+    /// but one, and as much again as that lies above the typical one.
     pub fn margin(&self) -> Duration {
-        // Among the few measurements of the start, one may be an outlier too.
-        let high = self.sorted.iter().nth_back((self.sorted.len() + OUTLIERS / 2) / OUTLIERS);
+        let high = self.sorted.iter().nth_back(1).or(self.sorted.last());
         let (typical, high) = (self.typical().as_nanos(), high.map_or(0, |it| it.as_nanos()));
         let spread = (high - typical).max(typical / 4);
         Duration::from_nanos(high.saturating_add(spread).min(typical.saturating_mul(WIDEST)))
@@ -76,7 +75,7 @@ impl Cost {
 
     /// Whether more measurements lie above `limit` than can pass for outliers.
     pub fn often_exceeds(&self, limit: Duration) -> bool {
-        self.sorted.iter().nth_back(REMEMBERED / OUTLIERS).is_some_and(|&it| it > limit)
+        self.sorted.iter().nth_back(OUTLIERS).is_some_and(|&it| it > limit)
     }
 }
 
@@ -102,9 +101,9 @@ mod tests {
     }
 
     #[test]
-    fn a_few_stalls_do_not_move_the_margin() {
-        let cost = micros([8; 124].into_iter().chain([50_000; 4]));
-        assert_eq!(cost.margin(), Duration::from_micros(10));
+    fn the_margin_covers_what_happens_twice_in_a_hundred_times() {
+        let cost = micros([8; 126].into_iter().chain([40; 2]));
+        assert_eq!(cost.margin(), Duration::from_micros(40 + (40 - 8)));
         assert!(!cost.often_exceeds(Duration::from_micros(10)));
     }
 
