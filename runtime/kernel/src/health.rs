@@ -8,8 +8,8 @@ use wasm653_internal_hw_model::Interrupt;
 use crate::config::PartitionIndex;
 use crate::partition::{Life, PendingError};
 use crate::{
-    Action, Duration, ErrorCode, ErrorLevel, Fault, Happening, Instant, Kernel, Name,
-    OperatingMode, Running, Slot, StartCondition,
+    Action, Duration, ErrorCode, ErrorLevel, Happening, Instant, Kernel, Name, OperatingMode,
+    RaisedError, Running, Slot, StartCondition,
 };
 
 /// A deadline that has passed, and that the kernel is about to report as missed.
@@ -34,7 +34,7 @@ pub type Grace<'a> = dyn FnMut(Overdue, Instant) -> Option<Instant> + 'a;
 
 impl Kernel {
     /// The running process has caused an error that it cannot run past.
-    pub fn fault(&mut self, process: Running, fault: Fault) {
+    pub fn fault(&mut self, process: Running, fault: RaisedError) {
         self.raise_fatal(process.partition, process.slot, fault);
         self.dispatch();
     }
@@ -52,7 +52,7 @@ impl Kernel {
     ) -> bool {
         let state = &self.partitions[partition.0];
         let slot = process.map(|name| state.slots().find(|&slot| state[slot].name() == name));
-        let fault = Fault::new(error, "injected");
+        let fault = RaisedError::new(error, "injected");
         match slot {
             Some(None) => return false,
             _ if self.shut_down || state.mode == OperatingMode::Idle => {}
@@ -86,10 +86,10 @@ impl Kernel {
     #[cold]
     pub(crate) fn fault_again(&mut self, partition: PartitionIndex, slot: Slot, error: ErrorCode) {
         let cause = "resumed after a fault that it cannot run past: STOP and START it instead";
-        self.raise_fatal(partition, slot, Fault::new(error, cause));
+        self.raise_fatal(partition, slot, RaisedError::new(error, cause));
     }
 
-    fn raise_fatal(&mut self, partition: PartitionIndex, slot: Slot, fault: Fault) {
+    fn raise_fatal(&mut self, partition: PartitionIndex, slot: Slot, fault: RaisedError) {
         self.scheduler(partition).make_faulted(slot, fault.error);
         self.raise(partition, Some(slot), fault, Vec::new());
         // Nothing can stop or start a faulted handler, so the kernel ends its activation.
@@ -130,7 +130,12 @@ impl Kernel {
         let deadline = process.deadline().unwrap_or(now);
         let cause = format!("released at {}, and not done by {deadline}", process.release_point());
         let time_spent = state.time_spent(slot, process.release_point()..deadline, now);
-        self.raise(partition, Some(slot), Fault::new(ErrorCode::DeadlineMissed, cause), time_spent);
+        self.raise(
+            partition,
+            Some(slot),
+            RaisedError::new(ErrorCode::DeadlineMissed, cause),
+            time_spent,
+        );
     }
 
     /// Routes an error: to the error handler if the table and the partition's state allow, and
@@ -139,7 +144,7 @@ impl Kernel {
         &mut self,
         partition: PartitionIndex,
         culprit: Option<Slot>,
-        fault: Fault,
+        fault: RaisedError,
         time_spent: Vec<(String, Duration)>,
     ) -> bool {
         let mut scheduler = self.scheduler(partition);

@@ -57,7 +57,7 @@ pub use journal::{Happening, Order, Record};
 pub use kernel::Kernel;
 pub use name::Name;
 pub use overview::{ObjectOverview, Overview, ProcessOverview};
-pub use partition::{Fault, Image, PartitionFigures, ProcessFigures, Stacks, Start};
+pub use partition::{Image, PartitionFigures, ProcessFigures, RaisedError, Stacks, Start};
 pub use slot::Slot;
 pub use standing::Standing;
 pub use types::*;

@@ -3,7 +3,7 @@
 //! A language's runtime often imports all that it might ever use, such as HTTP or threads. So such
 //! an import does not stop an image from loading. `check` lists it, and a call of it is a fault.
 
-use wasm653_internal_kernel::{ErrorCode, Fault};
+use wasm653_internal_kernel::{ErrorCode, RaisedError};
 
 use crate::cpu::Abort;
 
@@ -32,7 +32,7 @@ impl Absent {
     pub(super) fn fault(&self) -> Abort {
         let Self { module, name } = self;
         let cause = format!("called `{name}` from `{module}`, which wasm653 does not provide");
-        Fault::new(ErrorCode::IllegalRequest, cause).into()
+        RaisedError::new(ErrorCode::IllegalRequest, cause).into()
     }
 
     /// Says which these are, in one phrase for each module. Each begins with "imports".

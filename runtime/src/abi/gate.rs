@@ -6,7 +6,7 @@
 //! it then runs into that check.
 
 use wasm653_internal_image::gate::{GATE, HOST, Request, SIGNAL, Status};
-use wasm653_internal_kernel::{Address, ErrorCode, Fault, SystemTime};
+use wasm653_internal_kernel::{Address, ErrorCode, RaisedError, SystemTime};
 use wasmtime::{Caller, Engine, Linker};
 
 use super::guest::CoreGuest;
@@ -104,7 +104,7 @@ fn serve(
         }
         Request::Notify => machine.notify(Address(arguments[0] as u32), arguments[1] as u32),
         Request::NoStack => {
-            return Err(Fault::new(
+            return Err(RaisedError::new(
                 ErrorCode::StackOverflow,
                 "__apex_wasm_proc_alloc has no stack left",
             )

@@ -9,7 +9,7 @@ use wasm653_internal_image::gate::{Cell, Shim};
 use wasm653_internal_kernel::config::{MAX_FILE_NAME_LENGTH, MAX_MESSAGE_SIZE};
 use wasm653_internal_kernel::services::Message;
 use wasm653_internal_kernel::{
-    Enumeration, ErrorCode, Fault, Kernel, MAX_ERROR_MESSAGE_SIZE, Name, ReturnCode,
+    Enumeration, ErrorCode, Kernel, MAX_ERROR_MESSAGE_SIZE, Name, RaisedError, ReturnCode,
 };
 
 use super::services::Service;
@@ -269,7 +269,7 @@ impl Plan {
                             "a message of {} bytes does not fit the room of {room} that was given",
                             bytes.len()
                         );
-                        return Err(Fault::new(ErrorCode::MemoryViolation, cause).into());
+                        return Err(RaisedError::new(ErrorCode::MemoryViolation, cause).into());
                     }
                     if !bytes.is_empty() {
                         memory.write(address(at, arguments), bytes)?;

@@ -3,7 +3,7 @@
 use wasm653_apex_wit::{Function, standard_name};
 use wasm653_internal_kernel::config::MAX_FILE_NAME_LENGTH;
 use wasm653_internal_kernel::services::{Call, Message, Outcome, Unmet};
-use wasm653_internal_kernel::{Enumeration, ErrorCode, Fault, Name, ReturnCode};
+use wasm653_internal_kernel::{Enumeration, ErrorCode, Name, RaisedError, ReturnCode};
 
 use super::values::{Inputs, Output, Outputs};
 use crate::EventKind;
@@ -281,13 +281,13 @@ impl Service {
 #[cold]
 fn unreadable(message: Message<'_>) -> Abort {
     let cause = format!("its message of {} bytes runs out of its memory", message.length());
-    Abort::from(Fault::new(ErrorCode::MemoryViolation, cause))
+    Abort::from(RaisedError::new(ErrorCode::MemoryViolation, cause))
 }
 
 #[cold]
 fn abort(message: Message<'_>) -> Abort {
     let text = if let Message::Bytes(bytes) = message { bytes } else { b"aborted" };
-    Abort::from(Fault::new(ErrorCode::ApplicationError, &text[..text.len().min(4096)]))
+    Abort::from(RaisedError::new(ErrorCode::ApplicationError, &text[..text.len().min(4096)]))
 }
 
 #[cfg(test)]

@@ -3,7 +3,7 @@
 //! Wasmtime's own versions of these WASI calls would work for as long as the guest's arguments say,
 //! at no cost in module time, or would sleep on the host's clock.
 
-use wasm653_internal_kernel::{Address, Duration, ErrorCode, Fault, SystemTime};
+use wasm653_internal_kernel::{Address, Duration, ErrorCode, RaisedError, SystemTime};
 
 use super::poll::poll;
 use super::values::Arguments;
@@ -63,7 +63,7 @@ impl SystemCall {
             _ if !machine.has_time() => None,
             Self::MemoryViolation => {
                 let cause = String::from_utf8_lossy(memory.until_nul(a, MAX_CAUSE)?).into_owned();
-                return Err(Fault::new(ErrorCode::MemoryViolation, cause).into());
+                return Err(RaisedError::new(ErrorCode::MemoryViolation, cause).into());
             }
             Self::Write => Some(write(machine, memory, a, b, c, d)?),
             Self::Random => random(machine, memory, a, b)?,
@@ -78,7 +78,7 @@ impl SystemCall {
                     script_string(memory, b)?,
                     script_string(memory, a)?
                 );
-                return Err(Fault::new(ErrorCode::ApplicationError, cause).into());
+                return Err(RaisedError::new(ErrorCode::ApplicationError, cause).into());
             }
             Self::ScriptSeed => Some((machine.random() as f64).to_bits() as i64),
             Self::ScriptTrace | Self::ScriptLog => {

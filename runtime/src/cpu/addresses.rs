@@ -4,7 +4,7 @@
 //! made again.
 
 use wasm653_internal_kernel::services::{Call, Outcome, Unmet};
-use wasm653_internal_kernel::{Address, Duration, ErrorCode, Fault, ReturnCode, SystemTime};
+use wasm653_internal_kernel::{Address, Duration, ErrorCode, RaisedError, ReturnCode, SystemTime};
 
 use super::ending::Abort;
 use super::machine::Machine;
@@ -64,7 +64,7 @@ impl Machine {
         match self.call_at_address(|call| call.lock_address(at, limit).map(i64::from), 1) {
             Some(Err(Unmet::Refused { code: ReturnCode::InvalidConfig, reason })) => {
                 let cause = format!("cannot take the lock at {at}: {}", reason.unwrap_or_default());
-                Err(Fault::new(ErrorCode::IllegalRequest, cause).into())
+                Err(RaisedError::new(ErrorCode::IllegalRequest, cause).into())
             }
             Some(Ok(count)) => {
                 self.note_acquisition(Object::named_by(at));

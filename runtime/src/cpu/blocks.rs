@@ -5,7 +5,7 @@ use std::io;
 use std::ops::Range;
 
 use wasm653_internal_kernel::config::{BlockGrant, MemoryBlock};
-use wasm653_internal_kernel::{ErrorCode, Fault, FileMode, PAGE_SIZE};
+use wasm653_internal_kernel::{ErrorCode, FileMode, PAGE_SIZE, RaisedError};
 
 use super::ending::Abort;
 use super::memory::Memory;
@@ -61,7 +61,7 @@ impl Blocks {
     }
 }
 
-fn check_bounds(grant: &BlockGrant, offset: u32, length: usize) -> Result<(), Fault> {
+fn check_bounds(grant: &BlockGrant, offset: u32, length: usize) -> Result<(), RaisedError> {
     if u64::from(offset) + length as u64 <= grant.size.into() {
         return Ok(());
     }
@@ -69,14 +69,14 @@ fn check_bounds(grant: &BlockGrant, offset: u32, length: usize) -> Result<(), Fa
     let cause = format!(
         "the memory block {name} has {size} bytes, and no room for {length} at offset {offset}"
     );
-    Err(Fault::new(ErrorCode::MemoryViolation, cause))
+    Err(RaisedError::new(ErrorCode::MemoryViolation, cause))
 }
 
 /// The error for a write to a block that the partition may only read.
-pub(super) fn forbidden_write(grant: &BlockGrant, offset: u32) -> Fault {
+pub(super) fn forbidden_write(grant: &BlockGrant, offset: u32) -> RaisedError {
     let cause = format!(
         "wrote to offset {offset} of the memory block {}, which it may only read",
         grant.name
     );
-    Fault::new(ErrorCode::MemoryViolation, cause)
+    RaisedError::new(ErrorCode::MemoryViolation, cause)
 }

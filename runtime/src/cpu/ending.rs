@@ -6,7 +6,7 @@
 
 use std::fmt;
 
-use wasm653_internal_kernel::{ErrorCode, Fault};
+use wasm653_internal_kernel::{ErrorCode, RaisedError};
 use wasmtime::{GcHeapOutOfMemory, ThrownException, Trap};
 use wasmtime_wasi::I32Exit;
 
@@ -20,7 +20,7 @@ pub(crate) struct Abort(Box<Ending>);
 #[derive(Debug, Clone)]
 pub(super) enum Ending {
     /// The process has caused an error for the health monitor.
-    Error(Fault),
+    Error(RaisedError),
     /// The process has ended its program, with this status.
     Exit(i32),
     /// The host has run out of something, as these words say.
@@ -37,8 +37,8 @@ impl Abort {
     }
 }
 
-impl From<Fault> for Abort {
-    fn from(error: Fault) -> Self {
+impl From<RaisedError> for Abort {
+    fn from(error: RaisedError) -> Self {
         Self(Box::new(Ending::Error(error)))
     }
 }
@@ -106,7 +106,7 @@ impl Ending {
                 )
             }
         };
-        Self::Error(Fault::new(code, cause))
+        Self::Error(RaisedError::new(code, cause))
     }
 }
 

@@ -8,7 +8,7 @@ use std::io;
 
 use wasm653_internal_image::gate::Signal;
 use wasm653_internal_kernel::config::PartitionIndex;
-use wasm653_internal_kernel::{Fault, Instant, Kernel, Record, Running, Slot};
+use wasm653_internal_kernel::{Instant, Kernel, RaisedError, Record, Running, Slot};
 
 use super::partition::Partition;
 use crate::Summary;
@@ -35,7 +35,7 @@ pub(crate) enum Moment<'a> {
     Signal(Signal, u32, u32),
     /// The process has ended with an error, and the kernel has not been told yet. The number is the
     /// offset in the image of the instruction that failed, if it was one that did.
-    Fault(&'a Fault, Option<u32>),
+    Fault(&'a RaisedError, Option<u32>),
     /// The health monitor has dealt with an error outside any service. The kernel has acted on it,
     /// but every context and memory is still there.
     Health(&'a Record),

@@ -3,7 +3,7 @@
 use std::ops::Range;
 
 use wasm653_internal_image::Protection;
-use wasm653_internal_kernel::{ErrorCode, Fault};
+use wasm653_internal_kernel::{ErrorCode, RaisedError};
 use wasmtime::SharedMemory;
 
 use super::ending::Abort;
@@ -123,25 +123,25 @@ pub(super) const CONSTANT_ADVICE: &str = "if that is meant, set `accept.constant
 #[cold]
 fn null(address: u64) -> Abort {
     let cause = format!("passed a service NULL, for an access at {address:#x}; {NULL_ADVICE}");
-    Fault::new(ErrorCode::MemoryViolation, cause).into()
+    RaisedError::new(ErrorCode::MemoryViolation, cause).into()
 }
 
 #[cold]
 fn constant(address: u64) -> Abort {
     let cause = format!("had a service write to the constant at {address:#x}; {CONSTANT_ADVICE}");
-    Fault::new(ErrorCode::MemoryViolation, cause).into()
+    RaisedError::new(ErrorCode::MemoryViolation, cause).into()
 }
 
 #[cold]
 fn read_only_block(address: u64) -> Abort {
     let cause =
         format!("had a service write to {address:#x}, in a memory block that it may only read");
-    Fault::new(ErrorCode::MemoryViolation, cause).into()
+    RaisedError::new(ErrorCode::MemoryViolation, cause).into()
 }
 
 #[cold]
 fn violation(address: u64, length: usize) -> Abort {
     let cause =
         format!("passed the address {address:#x} for {length} bytes, which lie outside its memory");
-    Fault::new(ErrorCode::MemoryViolation, cause).into()
+    RaisedError::new(ErrorCode::MemoryViolation, cause).into()
 }

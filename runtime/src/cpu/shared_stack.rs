@@ -5,7 +5,7 @@
 //! lie above it.
 
 use wasm653_internal_image::StackKind;
-use wasm653_internal_kernel::{ErrorCode, Fault, Slot};
+use wasm653_internal_kernel::{ErrorCode, RaisedError, Slot};
 
 use super::ending::Abort;
 use super::partition::Partition;
@@ -30,7 +30,7 @@ impl Partition {
                 task.parked
                     .extend_from_slice(space.memory.read(pointer.into(), length).expect(in_bounds));
             } else if task.context.take().is_some() {
-                let fault = Fault::new(
+                let fault = RaisedError::new(
                     ErrorCode::StackOverflow,
                     "its calls are nested too deeply to be set aside for another process",
                 );

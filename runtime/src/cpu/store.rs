@@ -3,7 +3,7 @@
 
 use wasm653_internal_image::MAX_TABLE_ELEMENTS;
 use wasm653_internal_kernel::config::MAX_MESSAGE_SIZE;
-use wasm653_internal_kernel::{ErrorCode, Fault, PAGE_SIZE};
+use wasm653_internal_kernel::{ErrorCode, PAGE_SIZE, RaisedError};
 use wasmtime::{CallHook, Engine, ResourceLimiter, Result, Store, UpdateDeadline};
 
 use super::clock::meter;
@@ -111,7 +111,7 @@ impl ResourceLimiter for Limiter {
                  `memory`",
                 desired >> 10
             );
-            return Err(Abort::from(Fault::new(ErrorCode::MemoryViolation, cause)).into());
+            return Err(Abort::from(RaisedError::new(ErrorCode::MemoryViolation, cause)).into());
         }
         self.pages += if fits { pages } else { 0 };
         Ok(fits)

@@ -1,7 +1,7 @@
 //! Puts into words why a guard has stopped a process, with advice on what to do about it.
 
 use wasm653_internal_image::{CodePlace, Objection, StackKind, control};
-use wasm653_internal_kernel::{ErrorCode, Fault, Slot};
+use wasm653_internal_kernel::{ErrorCode, RaisedError, Slot};
 use wasmtime::WasmBacktrace;
 
 use super::blocks::forbidden_write;
@@ -10,7 +10,7 @@ use super::memory::{CONSTANT_ADVICE, NULL_ADVICE};
 
 impl Machine {
     /// The error of the process on the core, if the trap that has ended its call is a guard's.
-    pub(super) fn violation(&self, error: &wasmtime::Error) -> Option<Fault> {
+    pub(super) fn violation(&self, error: &wasmtime::Error) -> Option<RaisedError> {
         let state = &self.partitions[self.core.process.partition.0];
         let frame = error.downcast_ref::<WasmBacktrace>()?.frames().first()?;
         let objection = state.program.source_map.objection(CodePlace {
@@ -41,12 +41,12 @@ impl Machine {
                 )
             }
         };
-        Some(Fault::new(ErrorCode::MemoryViolation, cause))
+        Some(RaisedError::new(ErrorCode::MemoryViolation, cause))
     }
 
     /// The error of the process on the core, which has lowered its stack pointer too far.
     #[cold]
-    pub fn stack_overflow(&self, pointer: Option<u32>) -> Fault {
+    pub fn stack_overflow(&self, pointer: Option<u32>) -> RaisedError {
         let process = self.core.process;
         let conventions = self.partitions[process.partition.0].program.conventions();
         let advice = match (conventions.and_then(|it| it.stack), process.slot) {
@@ -71,7 +71,7 @@ impl Machine {
             (Some(_), _) => "raise its STACK_SIZE".to_owned(),
             (None, _) => "a component's comes from its linker, so raise `-z stack-size`".to_owned(),
         };
-        Fault::new(ErrorCode::StackOverflow, format!("its linear stack is used up: {advice}"))
+        RaisedError::new(ErrorCode::StackOverflow, format!("its linear stack is used up: {advice}"))
     }
 }
 

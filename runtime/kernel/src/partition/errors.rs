@@ -6,7 +6,7 @@ use crate::{ErrorCode, ProcessId, Slot};
 
 /// An error in a partition, as opposed to a return code for a caller.
 #[derive(Debug, Clone, PartialEq, Eq)]
-pub struct Fault {
+pub struct RaisedError {
     /// What the health table is asked about.
     pub error: ErrorCode,
     /// What happened, in words. The error handler gets its first 128 bytes.
@@ -15,7 +15,7 @@ pub struct Fault {
     pub address: u32,
 }
 
-impl Fault {
+impl RaisedError {
     /// An error that no instruction is to blame for.
     pub fn new(error: ErrorCode, cause: impl Into<Vec<u8>>) -> Self {
         Self { error, cause: cause.into(), address: 0 }
@@ -25,7 +25,7 @@ impl Fault {
 #[derive(Debug, Clone)]
 pub(crate) struct PendingError {
     pub culprit: Option<Slot>,
-    pub fault: Fault,
+    pub fault: RaisedError,
 }
 
 impl PendingError {

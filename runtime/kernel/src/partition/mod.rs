@@ -27,8 +27,8 @@ mod queues;
 mod scheduler;
 mod state;
 
-pub use errors::Fault;
 pub(crate) use errors::PendingError;
+pub use errors::RaisedError;
 pub use ledger::{PartitionFigures, ProcessFigures};
 pub(crate) use memory::Need;
 pub use memory::{Image, Stacks, Start};

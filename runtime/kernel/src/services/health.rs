@@ -5,8 +5,8 @@ use super::{Call, EntryPoint, Message, Outcome, Unmet};
 use crate::messages::copy_into;
 use crate::partition::Need;
 use crate::{
-    ConcurrencyControl, CoreId, ErrorCode, Fault, Happening, MAX_ERROR_MESSAGE_SIZE, ProcessId,
-    Slot, Unchecked,
+    ConcurrencyControl, CoreId, ErrorCode, Happening, MAX_ERROR_MESSAGE_SIZE, ProcessId,
+    RaisedError, Slot, Unchecked,
 };
 
 /// ERROR_STATUS_TYPE. Its message is in [`Kernel::message`](crate::Kernel::message).
@@ -92,7 +92,7 @@ impl Call<'_> {
         if code != ErrorCode::ApplicationError.into() {
             refuse!(self, InvalidParam, "error code {code} is not APPLICATION_ERROR");
         }
-        let (caller, fault) = (self.caller, Fault::new(ErrorCode::ApplicationError, cause));
+        let (caller, fault) = (self.caller, RaisedError::new(ErrorCode::ApplicationError, cause));
         if self.kernel.raise(self.partition, Some(caller), fault, Vec::new()) {
             self.scheduler().await_handler(caller);
         }

@@ -2,7 +2,7 @@
 
 use super::{Call, Outcome};
 use crate::partition::Wait;
-use crate::{ErrorCode, Fault, OperatingMode, Slot, StartCondition, SystemTime, Unchecked};
+use crate::{ErrorCode, OperatingMode, RaisedError, Slot, StartCondition, SystemTime, Unchecked};
 
 /// PARTITION_STATUS_TYPE.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -101,8 +101,10 @@ impl Call<'_> {
         }
         for slot in overflowed {
             if self.state().mode == OperatingMode::Normal {
-                let fault =
-                    Fault::new(ErrorCode::IllegalRequest, "its first deadline overflows the clock");
+                let fault = RaisedError::new(
+                    ErrorCode::IllegalRequest,
+                    "its first deadline overflows the clock",
+                );
                 self.kernel.raise(self.partition, Some(slot), fault, Vec::new());
             }
         }

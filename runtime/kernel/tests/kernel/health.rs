@@ -179,7 +179,7 @@ fn pending_errors_are_bounded_and_the_rest_go_to_the_partition() {
 fn the_handler_gets_the_first_128_bytes_of_a_cause() {
     let mut r = Rig::new();
     r.busy();
-    r.kernel.fault(r.kernel.running().unwrap(), Fault::new(ApplicationError, [b'x'; 200]));
+    r.kernel.fault(r.kernel.running().unwrap(), RaisedError::new(ApplicationError, [b'x'; 200]));
     r.kernel.call(true).get_error_status().unwrap();
     assert_eq!(r.kernel.message(), [b'x'; 128]);
 }

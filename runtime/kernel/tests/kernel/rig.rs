@@ -295,7 +295,7 @@ impl Rig {
 
     /// The running process traps.
     pub fn trap(&mut self, error: ErrorCode) {
-        let fault = Fault { error, cause: b"trap".to_vec(), address: 0x1234 };
+        let fault = RaisedError { error, cause: b"trap".to_vec(), address: 0x1234 };
         self.kernel.fault(self.kernel.running().unwrap(), fault);
         self.check();
     }

@@ -163,7 +163,9 @@ impl Step {
                 _ = kernel.call(false).finish_wait();
                 _ = service.call(&mut kernel.call(false));
             }
-            Self::Trap(_) => kernel.fault(kernel.running().unwrap(), Fault::new(NumericError, "")),
+            Self::Trap(_) => {
+                kernel.fault(kernel.running().unwrap(), RaisedError::new(NumericError, ""))
+            }
             Self::Initialise(_) => shape.initialise(kernel),
             Self::Inject => _ = kernel.inject(A, Name::new("q"), NumericError),
             Self::HardwareFault => kernel.hardware_fault(),
