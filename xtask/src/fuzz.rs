@@ -39,6 +39,12 @@ fn seeds(name: &str) -> Result<Vec<PathBuf>> {
             Ok(small.chain(files("partitions", "wat")?).collect())
         }
         "protocol" => files("runtime/fuzz/seeds", "jsonl"),
-        _ => bail!("`{name}` is not a fuzz target; these are: configuration, loader, protocol"),
+        "import" => files("runtime/fuzz/seeds", "xml"),
+        "logbook" => files("runtime/fuzz/seeds", "txt"),
+        _ => {
+            let targets = files("runtime/fuzz/fuzz_targets", "rs")?;
+            let names: Vec<_> = targets.iter().filter_map(|it| it.file_stem()?.to_str()).collect();
+            bail!("`{name}` is not a fuzz target; these are: {}", names.join(", "))
+        }
     }
 }

@@ -3,11 +3,12 @@
 use anyhow::Result;
 
 use crate::shell::{self, DENY_WARNINGS, FORMAT, cargo, command, files};
-use crate::{client, copies, demo, install, languages, report};
+use crate::{client, copies, demo, install, languages, report, rings};
 
 pub fn run() -> Result<()> {
     demo::check()?;
     copies::check()?;
+    rings::check()?;
     shell::run(cargo().args(FORMAT))?;
     scripts()?;
     report::lint()?;

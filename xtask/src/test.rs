@@ -5,14 +5,13 @@ use anyhow::Result;
 use crate::shell::{self, cargo};
 use crate::{client, install, languages, report};
 
-/// The tests of the suite that need a guest's toolchain or a browser have one of these in their
-/// names.
+/// Tests that need a guest's toolchain, a debugger or a browser have one of these in their names.
 const NOT_QUICK: &[&str] = &[
-    "languages::",
-    "command::report::",
     "command::coverage::",
-    "command::profile::",
     "command::debugger::",
+    "command::profile::",
+    "command::report::",
+    "languages::",
     "verdicts::",
 ];
 

@@ -92,6 +92,8 @@ impl LogbookFile {
     }
 
     fn parse(&mut self, text: &[u8], logbook: &Logbook) -> Result<()> {
+        // An editor on Windows, or Git, may have changed the line ends.
+        let text: Vec<u8> = text.iter().copied().filter(|&it| it != b'\r').collect();
         let mut lines = text.split_inclusive(|&it| it == b'\n');
         let header = lines.next().unwrap_or_default();
         if header != self.header.as_bytes() {

@@ -71,3 +71,12 @@ fn every_link_and_every_path_in_the_repository_leads_somewhere() {
         }
     }
 }
+
+#[test]
+fn the_readme_leads_to_every_page() {
+    let readme = fs::read_to_string(repository("README.md")).unwrap();
+    for page in pages().filter(|page| !page.ends_with("README.md")) {
+        let link = format!("](docs/{}", page.file_name().unwrap().display());
+        assert!(readme.contains(&link), "the README has no link to {}", page.display());
+    }
+}

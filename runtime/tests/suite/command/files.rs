@@ -84,3 +84,17 @@ fn a_full_disk_under_standard_output_fails_the_command() {
         assert_has(&ran.stderr, "error: cannot write standard output: No space left on device");
     }
 }
+
+#[test]
+fn a_stored_logbook_may_have_the_line_ends_of_windows() {
+    let project = Project::hello("").with(
+        "[[partition.logbook]]\nname = 'log'\nmax_message_size = 4\n\
+         max_logged_messages = 3\nmax_in_progress_messages = 1",
+    );
+    let (options, file) = ("--frames 1 --storage kept", "kept/.wasm653/logbooks/a.log.txt");
+    project.run(options);
+    let stored = project.read(file) + "0102\naborted\n";
+    project.write(file, &stored.replace('\n', "\r\n"));
+    project.run(options);
+    assert_eq!(project.read(file), stored);
+}
