@@ -292,6 +292,27 @@ fn a_stop_holds_every_core_and_only_the_named_partition_has_breakpoints() {
 }
 
 #[test]
+fn a_variant_can_be_stepped_through() {
+    let (project, options) = (debugged("", ""), "--frames 5 --variant 3");
+    let script = "
+        _regexp-break @call
+        continue
+        breakpoint delete 1
+        step
+        => scale(value=100, factor=1) at @scale
+        finish
+        next
+        => cycle(id=100) at @bare
+        continue
+        => exited with status = 0";
+    debug(&project, options, script);
+    assert_same_events(&project, options);
+    project.run("--frames 5 --events plain.jsonl");
+    assert!(project.read("plain.jsonl") != project.read("e.jsonl"), "the variant had no effect");
+    project.assert_undisturbed_by(options, "--coverage c.info --profile p.folded");
+}
+
+#[test]
 fn watchpoints_see_stores_loads_and_what_a_service_writes() {
     let project = debugged("", "");
     let script = "
