@@ -121,8 +121,8 @@ fn a_second_core_changes_nothing_in_a_partition_s_profile() {
         }
     }
     stacks.assert_totals(&paired, "watched.jsonl");
-    paired.run("--frames 6 --clock real --profile p.folded --events e.jsonl");
-    Stacks::of(&paired).assert_totals(&paired, "e.jsonl");
+    let ran = paired.try_run("--frames 1 --clock real --profile p.folded");
+    assert_has(&ran.stderr, "with several cores --profile needs the virtual clock");
 }
 
 #[test]
