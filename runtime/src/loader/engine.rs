@@ -9,6 +9,9 @@ use crate::Clock;
 
 /// The most calls that a backtrace shows.
 const MAX_FRAMES: usize = 48;
+/// The native stack that a process's calls may use. It is twice wasmtime's default, because the
+/// checks that the rewrite adds make frames larger.
+const NATIVE_STACK: usize = 1 << 20;
 
 /// The engine for rewritten code, which [spells out what it costs](wasm653_internal_image::probe).
 pub(crate) fn engine(clock: Clock) -> Result<Engine> {
@@ -38,6 +41,7 @@ fn settings(clock: Clock) -> Config {
     config.shared_memory(true).consume_fuel(is_virtual).epoch_interruption(!is_virtual);
     // The bits of a NaN depend on the host's processor, and a virtual run must not.
     config.cranelift_nan_canonicalization(is_virtual).relaxed_simd_deterministic(true);
+    config.max_wasm_stack(NATIVE_STACK);
     config.wasm_backtrace_max_frames(NonZeroUsize::new(MAX_FRAMES));
     config
 }
