@@ -26,8 +26,9 @@ struct Passed(Option<Box<Machine>>);
 
 // SAFETY: one thread at a time has the machine, and the mutex orders their uses of it. The parts
 // that are not `Send` are reached only through it: the contexts, which are polled without it, are
-// `Send`, and so share none of those parts. The only parts that belong to a thread are the signal
-// timers. Each is made, set and dropped by the thread that plays its core, between `join` and `leave`.
+// `Send`, and so share none of those parts. Two parts belong to a thread. Each signal timer is made,
+// set and dropped by the thread that plays its core, between `join` and `leave`. The user's observers
+// are called only for core 0, which the thread that built the module plays.
 #[allow(unsafe_code, reason = "the machine holds timers that are tied to their threads")]
 unsafe impl Send for Passed {}
 
@@ -79,6 +80,7 @@ impl Machine {
     /// Makes `self.core` and the kernel stand for this core.
     #[inline]
     fn turn_to(&mut self, core: CoreIndex) {
+        self.publisher.is_away = core != CoreIndex(0);
         let last = self.kernel.selected();
         if core != last {
             self.core.exchange_slice(&mut self.slices[last.0]);

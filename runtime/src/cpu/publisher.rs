@@ -20,6 +20,10 @@ pub(crate) struct Publisher {
     pub kept: Option<Vec<Event>>,
     /// The first error of an observer.
     pub failure: Option<io::Error>,
+    /// Whether another core's thread has the machine. Observers must not be called there.
+    pub(super) is_away: bool,
+    /// The events that the observers have yet to see.
+    waiting: Vec<Event>,
     /// For the next health event.
     pub(super) backtrace: Vec<Frame>,
     /// Empty between uses. It is kept so that taking records allocates nothing.
@@ -36,6 +40,8 @@ impl Publisher {
             observers,
             kept: keep.then(Vec::new),
             failure: None,
+            is_away: false,
+            waiting: Vec::new(),
             backtrace: Vec::new(),
             records: Vec::new(),
         }
@@ -59,6 +65,7 @@ impl Publisher {
             self.send(time.into(), core, partition, process, kind);
         }
         self.records = records;
+        self.deliver();
     }
 
     /// Publishes an event of the processor's own, which happens now.
@@ -73,6 +80,7 @@ impl Publisher {
         let core = (partition.zip(process).filter(|_| self.module.cores > 1))
             .and_then(|(partition, process)| kernel.core_of(partition, process));
         self.send(kernel.now().into(), core, partition, process, kind);
+        self.deliver();
     }
 
     fn send(
@@ -87,13 +95,23 @@ impl Publisher {
         let core = core.filter(|_| self.module.cores > 1).map(|core| core.0);
         let event =
             Event { time, core, partition, process: process.map(|name| name.to_string()), kind };
-        for observer in &mut self.observers {
-            if let Err(error) = observer.event(&event) {
-                self.failure.get_or_insert(error);
-            }
+        self.waiting.push(event);
+    }
+
+    /// Hands the waiting events to the observers, if this is their thread.
+    pub(super) fn deliver(&mut self) {
+        if self.is_away {
+            return;
         }
-        if let Some(kept) = &mut self.kept {
-            kept.push(event);
+        for event in self.waiting.drain(..) {
+            for observer in &mut self.observers {
+                if let Err(error) = observer.event(&event) {
+                    self.failure.get_or_insert(error);
+                }
+            }
+            if let Some(kept) = &mut self.kept {
+                kept.push(event);
+            }
         }
     }
 

@@ -52,6 +52,7 @@ struct Lent<'a> {
 impl Drop for Lent<'_> {
     fn drop(&mut self) {
         *self.home = self.baton.exchange(None);
+        self.home.iter_mut().for_each(|machine| machine.publisher.is_away = false);
     }
 }
 
@@ -113,6 +114,7 @@ impl Run {
     }
 
     fn next(&self, machine: &mut Machine) -> Next {
+        machine.publisher.deliver();
         while self.stop.get().is_none() {
             let (clock, kernel) = machine.parallel();
             clock.arrive(kernel);

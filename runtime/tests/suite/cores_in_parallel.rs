@@ -177,3 +177,27 @@ fn too_few_cores_on_the_host_are_told() {
     });
     assert_eq!(is_told, std::thread::available_parallelism().unwrap().get() < 16);
 }
+
+#[test]
+fn an_observer_sees_the_events_of_every_core_on_its_own_thread() {
+    use std::sync::mpsc::{Sender, channel};
+    use std::thread::{ThreadId, current};
+
+    struct Witness(Sender<(ThreadId, Event)>);
+    impl Observer for Witness {
+        fn event(&mut self, event: &Event) -> std::io::Result<()> {
+            self.0.send((current().id(), event.clone())).map_err(std::io::Error::other)
+        }
+
+        fn finish(&mut self, _: &Summary) -> std::io::Result<()> {
+            Ok(())
+        }
+    }
+    let ((sender, seen), config) = (channel(), config([SPINNER; 2], ""));
+    let mut module = builder(&config).clock(Clock::Real).observer(Witness(sender)).build().unwrap();
+    let is_on_core_1 = |it: &&Event| it.core == Some(1) && it.process.is_some();
+    let events = run_until(&mut module, |events| events.iter().filter(is_on_core_1).count() > 50);
+    let (threads, seen): (Vec<_>, Vec<_>) = seen.try_iter().unzip();
+    assert_eq!(seen, events);
+    assert!(threads.iter().all(|&it| it == current().id()));
+}

@@ -3,7 +3,7 @@
 //! A process can stop at a *station*: at the start of each row of the line table, at each branch and
 //! each call, and wherever one of those leads. A station has a flag, and signals the host if that is
 //! set. Wasmtime shows nobody the locals of a suspended call, so each call keeps a *record* on a stack
-//! in this memory, with its last station and the [values](super::variables) that DWARF mentions.
+//! in this memory, with its last station and the values that DWARF mentions.
 //!
 //! | Addresses | Hold |
 //! |---|---|
