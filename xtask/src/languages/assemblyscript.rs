@@ -48,11 +48,22 @@ fn build(guests: &Path) -> Result<()> {
 }
 
 fn lint() -> Result<()> {
-    let sources = guest::sources("assemblyscript", "ts")?;
-    let sources = [sources, guest::templates("assemblyscript", "ts")?].concat();
+    let mut sources = guest::sources("assemblyscript", "ts")?;
+    let templates = guest::templates("assemblyscript", "ts")?;
     // The bindings are left out: their imports need decorators that TypeScript does not allow.
     let prettier = install::npm(&[PRETTIER])?.join("prettier");
-    run(command(prettier).args(["--check", "--print-width", "100"]).args(&sources))?;
+    run(command(prettier)
+        .args(["--check", "--print-width", "100"])
+        .args(&sources)
+        .args(&templates))?;
+    // A template finds the bindings beside it, where `wasm653 new` puts them.
+    let project = target("lint/assemblyscript")?;
+    shell::copy(BINDINGS, project.join("apex.ts"))?;
+    for template in templates {
+        let copy = project.join(guest::stem(&template)).with_extension("ts");
+        shell::copy(&template, &copy)?;
+        sources.push(copy);
+    }
     let asc = asc()?;
     for source in sources {
         run(command(&asc).arg(source).arg("--noEmit").args(EXPORTED_TYPES))?;
