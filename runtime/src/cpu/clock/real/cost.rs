@@ -56,8 +56,9 @@ impl Cost {
     /// How much time to allow, so that it is nearly always enough. That is the longest measurement
     /// but one, and as much again as that lies above the typical one.
     pub fn margin(&self) -> Duration {
-        let high = self.sorted.iter().nth_back(1).or(self.sorted.last());
-        let (typical, high) = (self.typical().as_nanos(), high.map_or(0, |it| it.as_nanos()));
+        let high = self.sorted.iter().nth_back(1);
+        let typical = self.typical().as_nanos();
+        let high = high.map_or(0, |it| it.as_nanos()).max(typical);
         let spread = (high - typical).max(typical / 4);
         Duration::from_nanos(high.saturating_add(spread).min(typical.saturating_mul(WIDEST)))
     }
@@ -117,6 +118,13 @@ mod tests {
         let mut cost = micros([3000; 15].into_iter().chain([8]));
         (0..9).for_each(|_| cost.forget_longer_half());
         assert_eq!(cost.margin(), Duration::from_micros(10));
+    }
+
+    #[test]
+    fn the_first_few_measurements_give_a_margin_above_the_typical_one() {
+        assert_eq!(micros([]).margin(), Duration::ZERO);
+        assert_eq!(micros([8]).margin(), Duration::from_micros(10));
+        assert_eq!(micros([4, 8]).margin(), Duration::from_micros(10));
     }
 
     #[test]
