@@ -67,7 +67,8 @@ static void run_low(void) {
 static void run_high(void) {
     RETURN_CODE_TYPE code;
     for (long i = 0; i < preemptions; i++) {
-        TIMED_WAIT((stops ? 6000 : 1000) + below(&high, 8000), &code);
+        /* After a start, the other needs longer to get well under way and to finish a line. */
+        TIMED_WAIT(stops ? 6000 + below(&high, 60000) : 1000 + below(&high, 8000), &code);
         if (stops)
             STOP(low_process, &code);
         work(&high);
