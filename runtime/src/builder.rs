@@ -80,7 +80,7 @@ impl Builder<'_> {
     }
 
     /// Adds an observer. It is called on the thread that runs the module, so on the real clock it
-    /// must be quick. With several cores there, it is called on the thread of each in turn.
+    /// must be quick.
     pub fn observer(mut self, observer: impl Observer + 'static) -> Self {
         self.observers.push(Box::new(observer));
         self
