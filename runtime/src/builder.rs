@@ -8,8 +8,8 @@ use wasm653_internal_image::inspect::Wanted;
 use wasm653_internal_kernel::config::PartitionIndex;
 use wasm653_internal_kernel::{Kernel, PAGE_SIZE};
 
-use crate::cpu::{CoreClock, Grants, Machine, Pace, Pacer, Partition, Program, Publisher, Races};
-use crate::loader::{self, LoadError, Loader};
+use crate::cpu::{CoreClock, Machine, Pace, Pacer, Partition, Program, Publisher, Races};
+use crate::loader::{self, LoadError, Loader, Recipe};
 use crate::storage::{Folder, Keeper};
 use crate::{Clock, Config, Module, Observer, Slowdown, Timer};
 
@@ -67,7 +67,7 @@ impl Module {
     }
 }
 
-impl Builder<'_> {
+impl<'a> Builder<'a> {
     /// Chooses the clock. The default is the virtual one.
     pub fn clock(self, clock: Clock) -> Self {
         Self { clock, ..self }
@@ -153,20 +153,12 @@ impl Builder<'_> {
         let config = self.config;
         let engine = loader::engine(self.clock)?;
         let mut programs: Vec<Arc<Program>> = Vec::new();
-        for (index, image) in config.programs.iter().enumerate() {
-            let pages = |index: usize| config.kernel.partitions[index].pages;
-            let twin = (0..index).find(|&place| {
-                let other = &config.programs[place];
-                other.bytes == image.bytes
-                    && other.tolerated == image.tolerated
-                    && self.wanted[place] == self.wanted[index]
-                    && has_volumes(config, place) == has_volumes(config, index)
-                    && [place, index].iter().all(|&it| blocks(config, it, None).0.is_empty())
-                    && (!self.races || pages(place) == pages(index))
-            });
-            let program = match twin {
+        let recipes = (0..config.programs.len()).map(|index| self.recipe(index, for_variants));
+        let recipes: Vec<Recipe<'_>> = recipes.collect();
+        for (index, &recipe) in recipes.iter().enumerate() {
+            let program = match recipes[..index].iter().position(|&other| other == recipe) {
                 Some(twin) => programs[twin].clone(),
-                None => self.load(&engine, index, for_variants)?,
+                None => self.load(&engine, index, recipe)?,
             };
             check_size(config, index, &program)?;
             programs.push(program);
@@ -204,30 +196,40 @@ impl Builder<'_> {
         Ok(Module::assemble(config, self.clock, machine))
     }
 
+    fn recipe(&self, index: usize, for_variants: bool) -> Recipe<'a> {
+        let (module, image) = (&self.config.kernel, &self.config.programs[index]);
+        let partition = PartitionIndex(index);
+        let mut rights = module.storage.volumes.iter().flat_map(|it| &it.access);
+        let has_blocks = !module.storage.grants(partition, None).is_empty();
+        Recipe {
+            has_volumes: rights.any(|it| it.0 == partition),
+            user_of_blocks: has_blocks.then_some(partition),
+            has_races_sought: self.races,
+            budget: if has_blocks || self.races { module.partitions[index].pages } else { 0 },
+            for_variants,
+            tolerated: &image.tolerated,
+            wanted: self.wanted[index],
+            file: &image.bytes,
+        }
+    }
+
     fn load(
         &mut self,
         engine: &wasmtime::Engine,
         index: usize,
-        for_variants: bool,
+        recipe: Recipe<'_>,
     ) -> Result<Arc<Program>> {
         let (image, name) =
             (&self.config.programs[index], &self.config.kernel.partitions[index].name);
-        let has_volumes = has_volumes(self.config, index);
-        let on_compile = &mut || (self.on_compile)(name, image.bytes.len());
         let mut loader = Loader {
             engine,
             clock: self.clock,
-            has_volumes,
-            blocks: &|start| blocks(self.config, index, start),
-            budget: self.config.kernel.partitions[index].pages,
+            storage: &self.config.kernel.storage,
             cache: self.cache.as_deref(),
-            tolerated: &image.tolerated,
-            wanted: self.wanted[index],
-            races: self.races.then_some(self.config.kernel.partitions[index].pages),
-            for_variants,
-            on_compile,
+            recipe,
+            on_compile: &mut || (self.on_compile)(name, image.bytes.len()),
         };
-        let program = loader.load(&image.bytes).map_err(|error| {
+        let program = loader.load().map_err(|error| {
             let subject = format!("the image {} of partition {name}", image.path);
             match error {
                 LoadError::Image(it) => {
@@ -242,15 +244,6 @@ impl Builder<'_> {
         }
         Ok(Arc::new(program))
     }
-}
-
-fn has_volumes(config: &Config, partition: usize) -> bool {
-    let mut rights = config.kernel.storage.volumes.iter().flat_map(|it| &it.access);
-    rights.any(|it| it.0 == PartitionIndex(partition))
-}
-
-fn blocks(config: &Config, partition: usize, start: Option<u32>) -> Grants {
-    Grants(config.kernel.storage.grants(PartitionIndex(partition), start))
 }
 
 fn check_size(config: &Config, index: usize, image: &Program) -> Result<()> {

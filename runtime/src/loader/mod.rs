@@ -19,6 +19,7 @@ use wasm653_internal_image::{
     rewrite,
 };
 use wasm653_internal_kernel::PAGE_SIZE;
+use wasm653_internal_kernel::config::{PartitionIndex, Storage};
 use wasmtime::Engine;
 
 use self::cache::Compiled;
@@ -42,42 +43,54 @@ impl From<ImageError> for LoadError {
     }
 }
 
+/// All that a partition's program depends on. Partitions whose recipes are equal share one program.
+#[derive(Clone, Copy, PartialEq)]
+pub(crate) struct Recipe<'a> {
+    /// Whether the partition has access to a volume.
+    pub has_volumes: bool,
+    /// The partition, if it has access to a memory block.
+    pub user_of_blocks: Option<PartitionIndex>,
+    /// Whether it is to be searched for races.
+    pub has_races_sought: bool,
+    /// Its memory in pages, if it has blocks or is to be searched. Otherwise that makes no difference,
+    /// and this is 0.
+    pub budget: u32,
+    /// Whether it is to have the checks that variants need.
+    pub for_variants: bool,
+    pub tolerated: &'a Tolerated,
+    /// What the host wants to see of it.
+    pub wanted: Wanted,
+    /// The contents of its image file.
+    pub file: &'a [u8],
+}
+
 pub(crate) struct Loader<'a> {
     /// It was made for `clock`.
     pub engine: &'a Engine,
     pub clock: Clock,
-    /// Whether the partition has access to a volume.
-    pub has_volumes: bool,
-    /// Lays the partition's memory blocks out from an address, or without any.
-    pub blocks: &'a dyn Fn(Option<u32>) -> Grants,
-    /// The partition's memory, in pages.
-    pub budget: u32,
+    pub storage: &'a Storage,
     pub cache: Option<&'a Path>,
-    pub tolerated: &'a Tolerated,
-    /// What the host wants to see of it.
-    pub wanted: Wanted,
-    /// The partition's budget in pages, if it is to be searched for races.
-    pub races: Option<u32>,
-    /// Whether it is to have the checks that variants need.
-    pub for_variants: bool,
+    pub recipe: Recipe<'a>,
     /// Is told of an image that the cache does not have.
     pub on_compile: &'a mut dyn FnMut(),
 }
 
 impl Loader<'_> {
-    /// Checks, rewrites and compiles the contents of an image file.
-    pub fn load(&mut self, file: &[u8]) -> Result<Program, LoadError> {
-        match Binary::read(file)? {
+    /// Checks, rewrites and compiles the image.
+    pub fn load(&mut self) -> Result<Program, LoadError> {
+        match Binary::read(self.recipe.file)? {
             Binary::Module(wasm) => self.load_module(&wasm),
             Binary::Component(wasm) => self.load_component(&wasm),
         }
     }
 
     fn load_module(&mut self, wasm: &[u8]) -> Result<Program, LoadError> {
+        let Recipe { has_volumes, has_races_sought, budget, for_variants, wanted, .. } =
+            self.recipe;
         let survey = Survey::new(wasm, 0)?;
         let conventions = Conventions::of(&survey)?;
         let linker = abi::core_linker(self.engine).map_err(ImageError::invalid)?;
-        let imports = imports::resolve(&survey, self.has_volumes, &linker)?;
+        let imports = imports::resolve(&survey, has_volumes, &linker)?;
         let routes: Vec<_> = imports.iter().map(Import::route).collect();
         let options = rewrite::Options { skips_idle_loops: self.clock == Clock::Virtual };
         let protection =
@@ -85,12 +98,12 @@ impl Loader<'_> {
         let mut guards = Guards::new(&conventions, protection.clone());
         let blocks = self.place_blocks(&conventions, survey.initial_pages())?;
         let mut read_only = ReadOnly(blocks.read_only());
-        let mut inspection = Inspection::new(&survey, &conventions, self.wanted);
-        let atomics = (self.races.is_some() || self.for_variants).then(|| Atomics::of(&survey));
-        let mut chances = (atomics.as_ref().filter(|_| self.for_variants))
+        let mut inspection = Inspection::new(&survey, &conventions, wanted);
+        let atomics = (has_races_sought || for_variants).then(|| Atomics::of(&survey));
+        let mut chances = (atomics.as_ref().filter(|_| for_variants))
             .map(|atomics| Chances::new(&survey, &conventions, atomics));
-        let mut accesses =
-            self.races.and(atomics.as_ref()).map(|it| Accesses::new(&survey, &conventions, it));
+        let mut accesses = (atomics.as_ref().filter(|_| has_races_sought))
+            .map(|it| Accesses::new(&survey, &conventions, it));
         let (mut probes, mut probe_memories): (Vec<&mut dyn Probe>, _) = (Vec::new(), Vec::new());
         // A process must not be preempted between an access and its entry in the log.
         if let Some(chances) = &mut chances {
@@ -101,7 +114,7 @@ impl Loader<'_> {
         probes.extend(inspection.probes());
         probes.push(&mut guards);
         probes.push(&mut read_only);
-        if let Some((accesses, budget)) = accesses.as_mut().zip(self.races) {
+        if let Some(accesses) = &mut accesses {
             probes.push(accesses);
             probe_memories.extend(access_log::memories(budget + blocks.pages().len() as u32));
         }
@@ -146,7 +159,7 @@ impl Loader<'_> {
             source_map,
             maps: Maps::default(),
             protection: Protection::default(),
-            blocks: (self.blocks)(None),
+            blocks: self.blocks(None),
             names: None,
             pages,
             collected,
@@ -158,13 +171,19 @@ impl Loader<'_> {
     /// Any other may take all that it can grow to for one piece, so its blocks lie above that.
     fn place_blocks(&self, conventions: &Conventions, pages: u64) -> Result<Grants, ImageError> {
         let is_carved = conventions.stack_kind() == Some(StackKind::Carved);
-        let first = if is_carved { pages.min(self.budget.into()) } else { self.budget.into() };
-        let blocks = (self.blocks)(Some((first * PAGE_SIZE) as u32));
+        let budget = u64::from(self.recipe.budget);
+        let first = if is_carved { pages.min(budget) } else { budget };
+        let blocks = self.blocks(Some((first * PAGE_SIZE) as u32));
         if !blocks.0.is_empty() && !host::SharedBlock::CAN_MAP {
             let problem = "has access to a memory block, which this host cannot map into it";
             return Err(ImageError::new(problem, "run the module on Linux or macOS"));
         }
         Ok(blocks)
+    }
+
+    /// Lays the partition's memory blocks out from an address, or without any.
+    fn blocks(&self, start: Option<u32>) -> Grants {
+        Grants(self.recipe.user_of_blocks.map_or(Vec::new(), |it| self.storage.grants(it, start)))
     }
 
     fn timing(&self, collected: Collected) -> launch::Timing {
@@ -174,9 +193,10 @@ impl Loader<'_> {
     /// What can be protected, less what the configuration accepts.
     fn protection(&self, layout: &Layout) -> Protection {
         let Protection { null_end, constants } = layout.protection.clone();
+        let tolerated = self.recipe.tolerated;
         Protection {
-            null_end: if self.tolerated.null_access { 0 } else { null_end },
-            constants: if self.tolerated.constant_writes { 0..0 } else { constants },
+            null_end: if tolerated.null_access { 0 } else { null_end },
+            constants: if tolerated.constant_writes { 0..0 } else { constants },
         }
     }
 
