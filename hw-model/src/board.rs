@@ -34,6 +34,8 @@ pub struct Board {
     next_tick: Instant,
     /// The earliest alarm of any timer.
     next_alarm: Instant,
+    /// The bits of the requests that any core has, and has not masked.
+    pending: u32,
 }
 
 impl Board {
@@ -49,6 +51,7 @@ impl Board {
             cores: vec![core; cores].into(),
             next_tick: Instant::ZERO,
             next_alarm: Instant::ZERO,
+            pending: 0,
         }
     }
 
@@ -83,10 +86,10 @@ impl Board {
     }
 
     /// Has a core's periodic timer ring so many ticks after its last ring.
-    #[inline]
+    #[inline(always)]
     pub fn set_timer(&mut self, core: CoreIndex, ticks: Ticks) {
         self.cores[core.0].timer.ring_after(ticks);
-        self.find_next_alarms();
+        self.change_cores(|_, _| {});
     }
 
     /// Has a core's high-precision timer ring at `alarm`, in place of any earlier setting.
@@ -95,57 +98,66 @@ impl Board {
         let timer = &mut self.cores[core.0].high_precision_timer;
         if timer.alarm() != alarm {
             timer.set(alarm);
-            self.find_next_alarms();
+            self.change_cores(|_, _| {});
         }
     }
 
-    #[inline]
-    fn find_next_alarms(&mut self) {
-        (self.next_tick, self.next_alarm) = (Instant::NEVER, Instant::NEVER);
-        for core in &self.cores {
-            self.next_tick = self.next_tick.min(core.timer.alarm());
-            self.next_alarm = self.next_alarm.min(core.next_alarm());
+    /// Does something to each core, and brings up to date what the board keeps about all of them.
+    #[inline(always)]
+    fn change_cores(&mut self, mut change: impl FnMut(CoreIndex, &mut Core)) {
+        let (mut next_tick, mut next_alarm, mut pending) = (Instant::NEVER, Instant::NEVER, 0);
+        let mut visit = |(index, core): (usize, &mut Core)| {
+            change(CoreIndex(index), core);
+            next_tick = next_tick.min(core.timer.alarm());
+            next_alarm = next_alarm.min(core.next_alarm());
+            pending |= core.interrupts.pending();
+        };
+        match &mut *self.cores {
+            // Setting a loop up would cost more than its one turn.
+            [core] => visit((0, core)),
+            cores => cores.iter_mut().enumerate().for_each(visit),
         }
+        (self.next_tick, self.next_alarm, self.pending) = (next_tick, next_alarm, pending);
     }
 
     /// Lets each timer whose alarm has come raise its line.
     #[inline]
     pub fn sample_timers(&mut self) {
         let now = self.now();
-        for core in &mut self.cores {
+        self.change_cores(|_, core| {
             if core.timer.rings(now) {
                 core.interrupts.request(Interrupt::Timer);
             }
             if core.high_precision_timer.rings(now) {
                 core.interrupts.request(Interrupt::HighPrecisionTimer);
             }
-        }
-        self.find_next_alarms();
+        });
     }
 
     /// Raises a line of one core.
     #[inline]
     pub fn request(&mut self, core: CoreIndex, line: Interrupt) {
-        self.cores[core.0].interrupts.request(line);
+        let interrupts = &mut self.cores[core.0].interrupts;
+        interrupts.request(line);
+        self.pending |= interrupts.pending();
     }
 
     /// Holds back the requests of a line on every core from now on.
     pub fn mask(&mut self, line: Interrupt) {
-        self.cores.iter_mut().for_each(|core| core.interrupts.mask(line));
+        self.change_cores(|_, core| core.interrupts.mask(line));
     }
 
     /// Takes the most urgent request of any core, together with all the cores that have it. They
     /// serve it as one, so that what happens at an instant does not depend on the cores' numbers.
-    #[inline]
+    #[inline(always)]
     pub fn acknowledge(&mut self) -> Option<(Interrupt, CoreSet)> {
-        let pending = self.cores.iter().fold(0, |bits, core| bits | core.interrupts.pending());
-        let line = Interrupt::most_urgent(pending)?;
+        let line = Interrupt::most_urgent(self.pending)?;
         let mut cores = CoreSet::EMPTY;
-        for (index, core) in self.cores.iter_mut().enumerate() {
+        self.change_cores(|index, core| {
             if core.interrupts.acknowledge(line) {
-                cores |= CoreSet::of(CoreIndex(index));
+                cores |= CoreSet::of(index);
             }
-        }
+        });
         Some((line, cores))
     }
 }

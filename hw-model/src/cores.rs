@@ -34,6 +34,12 @@ impl CoreSet {
         self.0 == 0
     }
 
+    /// Its core, if it has exactly one.
+    #[inline]
+    pub fn sole(mut self) -> Option<CoreIndex> {
+        self.next().filter(|_| self.is_empty())
+    }
+
     /// Takes a core out, if it is there.
     #[inline]
     pub fn remove(&mut self, core: CoreIndex) {

@@ -34,11 +34,11 @@ impl Interrupt {
 
     /// The most urgent of the lines whose bits are set.
     #[inline]
-    pub(crate) fn most_urgent(bits: u8) -> Option<Self> {
+    pub(crate) fn most_urgent(bits: u32) -> Option<Self> {
         Self::BY_PRIORITY.get(bits.trailing_zeros() as usize).copied()
     }
 
-    const fn bit(self) -> u8 {
+    const fn bit(self) -> u32 {
         1 << self as u8
     }
 }
@@ -46,8 +46,8 @@ impl Interrupt {
 /// Each register has a bit for each line.
 #[derive(Debug, Clone, Default)]
 pub(crate) struct InterruptController {
-    request: u8,
-    mask: u8,
+    request: u32,
+    mask: u32,
 }
 
 impl InterruptController {
@@ -64,7 +64,7 @@ impl InterruptController {
 
     /// The bits of the requests that are not masked.
     #[inline]
-    pub fn pending(&self) -> u8 {
+    pub fn pending(&self) -> u32 {
         self.request & !self.mask
     }
 

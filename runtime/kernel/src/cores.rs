@@ -3,6 +3,8 @@
 //! A partition has *logical* cores, counted from 0, and its processes are bound to those. Each of
 //! its windows says which of the module's cores stands for each logical one.
 
+use std::ops::AddAssign;
+
 use crate::config::PartitionIndex;
 use crate::frame::Seat;
 use crate::{Duration, Slot};
@@ -25,6 +27,14 @@ pub struct CoreFigures {
     pub window_time: Duration,
     /// How much of that a process was running.
     pub busy_time: Duration,
+}
+
+impl AddAssign for CoreFigures {
+    #[inline]
+    fn add_assign(&mut self, other: Self) {
+        self.window_time += other.window_time;
+        self.busy_time += other.busy_time;
+    }
 }
 
 #[derive(Debug, Clone, Default)]

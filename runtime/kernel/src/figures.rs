@@ -1,7 +1,8 @@
 //! The figures of a run so far. Nothing that the kernel decides depends on them.
 
 use crate::config::PartitionIndex;
-use crate::{ChannelFigures, CoreFigures, CoreIndex, Kernel, Name, PartitionFigures};
+use crate::frame::Seat;
+use crate::{ChannelFigures, CoreFigures, Kernel, Name, PartitionFigures};
 
 impl Kernel {
     /// The figures of each partition.
@@ -16,18 +17,13 @@ impl Kernel {
 
     /// The figures of each core.
     pub fn core_figures(&self) -> impl Iterator<Item = CoreFigures> {
-        self.cores().map(|core| self.figures_of_core(core))
-    }
-
-    #[inline]
-    pub(crate) fn figures_of_core(&self, core: CoreIndex) -> CoreFigures {
-        let (mut figures, now) = (self.cores[core.0].figures, self.now());
-        if let Some(seat) = self.cores[core.0].seat {
-            let partition = &self.partitions[seat.partition.0];
-            figures.window_time += partition.ledger.windows.lap(now);
-            figures.busy_time += partition.cores[seat.logical.index()].busy.read(now);
-        }
-        figures
+        self.cores.iter().map(|core| {
+            let mut figures = core.figures;
+            if let Some(Seat { partition, logical }) = core.seat {
+                figures += self.partitions[partition.0].figures_of_window(logical, self.now());
+            }
+            figures
+        })
     }
 
     /// Notes how much stack a process of this name has used. The process itself may be gone.

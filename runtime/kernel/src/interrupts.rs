@@ -3,7 +3,7 @@
 //! All that is due at one instant is done in one go, on every core that it concerns. Windows that
 //! end are closed before any opens, so a partition can move from one core to another without a gap.
 
-use wasm653_internal_hw_model::{CoreSet, Interrupt};
+use wasm653_internal_hw_model::Interrupt;
 
 use crate::config::{PartitionIndex, Schedule};
 use crate::frame::Seat;
@@ -23,12 +23,14 @@ impl Kernel {
     }
 
     /// Serves every interrupt that is due on any core, most urgent first.
+    #[inline]
     pub fn serve_interrupts(&mut self) {
         self.serve_interrupts_with(&mut |_, _| None);
     }
 
     /// As [`serve_interrupts`](Self::serve_interrupts), but asks `grace` before it reports a missed
     /// deadline. Deadlines expire nowhere else, because nothing else lets the timers ring.
+    #[inline]
     pub fn serve_interrupts_with(&mut self, grace: &mut Grace<'_>) {
         self.board.sample_timers();
         self.serve_requests(grace);
@@ -49,7 +51,6 @@ impl Kernel {
         self.serve_requests(&mut |_, _| None);
     }
 
-    #[inline]
     fn serve_requests(&mut self, grace: &mut Grace<'_>) {
         while let Some((line, cores)) = self.board.acknowledge() {
             match line {
@@ -63,7 +64,14 @@ impl Kernel {
                 Interrupt::HardwareFault => {
                     self.raise_in_module(ErrorCode::HardwareFault, self.on_hardware_fault)
                 }
-                Interrupt::Timer => self.switch_windows(cores, grace),
+                Interrupt::Timer => {
+                    self.undecided |= cores;
+                    match cores.sole() {
+                        // The compiler makes a copy without the loops for this, the usual case.
+                        Some(core) => self.switch_windows([core], grace),
+                        None => self.switch_windows(cores, grace),
+                    }
+                }
                 Interrupt::HighPrecisionTimer => {
                     self.undecided |= cores;
                     self.deliver_delayed_messages();
@@ -77,15 +85,18 @@ impl Kernel {
     }
 
     /// Ends the window or gap on each of these cores, and begins the next. A partition's window
-    /// begins and ends on all its cores at once, so it is dealt with on its logical core 0.
-    fn switch_windows(&mut self, cores: CoreSet, grace: &mut Grace<'_>) {
-        self.undecided |= cores;
+    /// begins and ends on all its cores at once.
+    #[inline(always)]
+    fn switch_windows(
+        &mut self,
+        cores: impl IntoIterator<Item = CoreIndex> + Copy,
+        grace: &mut Grace<'_>,
+    ) {
         for core in cores {
-            self.cores[core.0].figures = self.figures_of_core(core);
-        }
-        for core in cores {
-            if let Some(partition) = self.cores[core.0].seat.take().and_then(Seat::leader) {
-                self.scheduler(partition).close_window();
+            let Some(seat) = self.cores[core.0].seat.take() else { continue };
+            let figures = self.scheduler(seat.partition).close_window(seat.logical);
+            self.cores[core.0].figures += figures;
+            if let Some(partition) = seat.leader() {
                 self.storage.end_window(partition, &mut self.journal.orders);
             }
         }
@@ -101,7 +112,9 @@ impl Kernel {
             }
         }
         // An error here can reset the module, so no main starts before all of them are dealt with.
-        cores.for_each(|core| self.expire_time_counters(core, grace));
+        for core in cores {
+            self.expire_time_counters(core, grace);
+        }
         for core in cores {
             if let Some(partition) = self.leader_on(core).filter(|_| !self.shut_down) {
                 self.scheduler(partition).start_main_if_due();
@@ -115,6 +128,7 @@ impl Kernel {
     }
 
     /// A new schedule takes effect, with its change actions for the partitions that are in NORMAL.
+    #[cold]
     fn change_schedule(&mut self) {
         self.record_schedule();
         let allotments = self.partition_indices().zip(&self.frame.schedule().partitions);
@@ -135,9 +149,14 @@ impl Kernel {
     fn expire_time_counters(&mut self, core: CoreIndex, grace: &mut Grace<'_>) {
         let Some(partition) = self.leader_on(core) else { return };
         while self.partitions[partition.0].next_alarm() <= self.now() && !self.shut_down {
-            if let Some(late) = self.scheduler(partition).expire_first_time_counter() {
-                self.pass_deadline(partition, late, grace);
-            }
+            self.expire_first_time_counter(partition, grace);
+        }
+    }
+
+    #[inline(never)]
+    fn expire_first_time_counter(&mut self, partition: PartitionIndex, grace: &mut Grace<'_>) {
+        if let Some(late) = self.scheduler(partition).expire_first_time_counter() {
+            self.pass_deadline(partition, late, grace);
         }
     }
 }

@@ -207,6 +207,12 @@ impl Kernel {
         self.partitions[partition.0].memory.shared.pages()
     }
 
+    /// Whether a process of this partition waits at a port, where another partition can wake it.
+    #[inline]
+    pub fn waits_at_port(&self, partition: PartitionIndex) -> bool {
+        self.partitions[partition.0].objects.queuing_ports.iter().any(|it| !it.waiters.is_empty())
+    }
+
     /// Adds pages to a partition's shared memory, if its budget has them.
     #[must_use]
     pub fn grow_memory(&mut self, partition: PartitionIndex, pages: u32) -> bool {
@@ -290,7 +296,7 @@ impl Kernel {
     }
 
     /// Decides each core that is undecided. Any but the selected one is told by an interrupt.
-    #[inline]
+    #[inline(never)]
     pub(crate) fn dispatch(&mut self) {
         if self.undecided == CoreSet::of(self.selected) {
             self.decide(self.selected);

@@ -34,7 +34,7 @@ impl Slot {
 
 /// One of a partition's cores. Unlike a [`CoreId`], it is known to be assigned to the partition.
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq, Hash)]
-pub(crate) struct LogicalCore(u8);
+pub(crate) struct LogicalCore(usize);
 
 impl LogicalCore {
     /// The core of main, and of every process that is bound to no other.
@@ -42,15 +42,15 @@ impl LogicalCore {
 
     #[inline]
     pub fn at(index: usize) -> Self {
-        Self(index as u8)
+        Self(index)
     }
 
     #[inline]
     pub fn index(self) -> usize {
-        usize::from(self.0)
+        self.0
     }
 
     pub fn id(self) -> CoreId {
-        CoreId(self.0.into())
+        CoreId(self.0 as i32)
     }
 }

@@ -2,7 +2,7 @@
 
 use wasm653_internal_image::Collected;
 use wasm653_internal_kernel::config::PartitionIndex;
-use wasm653_internal_kernel::{Enumeration, Slot};
+use wasm653_internal_kernel::{Enumeration, PartitionFigures, Slot};
 
 use super::clock::Timekeeper;
 use super::machine::Machine;
@@ -10,17 +10,8 @@ use crate::host::Needs;
 use crate::{ChannelSummary, CoreSummary, EventKind, PartitionSummary, ProcessSummary, Summary};
 
 impl Machine {
-    fn for_each_task(&mut self, action: impl Fn(&mut Self, PartitionIndex, Slot)) {
-        for partition in 0..self.partitions.len() {
-            for slot in 0..self.partitions[partition].tasks.len() {
-                action(self, PartitionIndex(partition), Slot::at(slot));
-            }
-        }
-    }
-
-    /// Brings up to date the figures that are gathered only when someone may look.
+    /// Brings up to date the figures that other threads gather.
     pub fn gather_figures(&mut self) {
-        self.for_each_task(Self::note_stack_use);
         if let Some(sockets) = &self.sockets {
             sockets.count_drops(&mut self.kernel);
         }
@@ -28,7 +19,11 @@ impl Machine {
 
     /// Publishes what is left to say at the end of a run.
     pub fn conclude(&mut self) {
-        self.for_each_task(Self::flush_lines);
+        for partition in 0..self.partitions.len() {
+            for slot in 0..self.partitions[partition].tasks.len() {
+                self.flush_lines(PartitionIndex(partition), Slot::at(slot));
+            }
+        }
         self.kernel.warn_of_endless_initialisation();
         for text in self.sockets.iter().flat_map(|sockets| sockets.troubles()).collect::<Vec<_>>() {
             self.report_in_module(EventKind::Warning { text });
@@ -55,31 +50,42 @@ impl Machine {
         begun - u64::from(self.kernel.now() < end)
     }
 
+    /// The kernel's figures, which know the stack of a process only once it has ended, with those of
+    /// the living ones added.
+    fn partition_figures(&self) -> impl Iterator<Item = PartitionFigures> {
+        self.kernel.partition_figures().zip(&self.partitions).map(|(mut figures, state)| {
+            let living = (0..state.tasks.len()).filter_map(|slot| state.stack_use(Slot::at(slot)));
+            living.for_each(|(name, peak)| figures.note_stack_use(name, peak));
+            figures
+        })
+    }
+
     pub fn summary(&self) -> Summary {
         let module = &self.publisher.module;
-        let partitions = module.partitions.iter().zip(self.kernel.partition_figures()).map(
-            |(config, figures)| PartitionSummary {
-                name: config.name.clone(),
-                mode: figures.mode.name(),
-                cores: config.cores,
-                window_time: figures.window_time.into(),
-                busy_time: figures.busy_time.into(),
-                restarts: figures.restarts,
-                processes: (figures.processes.into_iter().enumerate())
-                    .filter(|(slot, process)| {
-                        *slot != Slot::HANDLER.index() || process.releases > 0
-                    })
-                    .map(|(_, process)| ProcessSummary {
-                        name: process.name.to_string(),
-                        releases: process.releases,
-                        worst_response: process.worst_response.map(Into::into),
-                        least_slack: process.least_slack,
-                        deadline_misses: process.deadline_misses,
-                        peak_stack: process.peak_stack,
-                    })
-                    .collect(),
-            },
-        );
+        let partitions =
+            module.partitions.iter().zip(self.partition_figures()).map(|(config, figures)| {
+                PartitionSummary {
+                    name: config.name.clone(),
+                    mode: figures.mode.name(),
+                    cores: config.cores,
+                    window_time: figures.window_time.into(),
+                    busy_time: figures.busy_time.into(),
+                    restarts: figures.restarts,
+                    processes: (figures.processes.into_iter().enumerate())
+                        .filter(|(slot, process)| {
+                            *slot != Slot::HANDLER.index() || process.releases > 0
+                        })
+                        .map(|(_, process)| ProcessSummary {
+                            name: process.name.to_string(),
+                            releases: process.releases,
+                            worst_response: process.worst_response.map(Into::into),
+                            least_slack: process.least_slack,
+                            deadline_misses: process.deadline_misses,
+                            peak_stack: process.peak_stack,
+                        })
+                        .collect(),
+                }
+            });
         let channels =
             module.channels.iter().zip(self.kernel.channel_figures()).map(|(config, figures)| {
                 ChannelSummary {

@@ -4,7 +4,7 @@
 //! the kernel first chooses a process that it has not seen, and throws one away on the kernel's
 //! orders.
 
-use wasm653_internal_image::{CodePlace, Protection, SourceMap, Stack, control};
+use wasm653_internal_image::{CodePlace, Protection, SourceMap, Stack};
 use wasm653_internal_kernel::config::PartitionIndex;
 use wasm653_internal_kernel::storage::Opener;
 use wasm653_internal_kernel::{Order, Running, Slot, Start};
@@ -153,7 +153,9 @@ impl Machine {
         state.mend_streams(slot);
         state.free_locks(slot);
         self.flush_lines(partition, slot);
-        self.note_stack_use(partition, slot);
+        if let Some((name, peak)) = self.partitions[partition.0].stack_use(slot) {
+            self.kernel.note_stack_use(partition, name, peak);
+        }
         self.kernel.files(partition).close_all(|opener| opener == Opener::WasiIn(slot));
         let state = &mut self.partitions[partition.0];
         if let Some(space) = &mut state.space {
@@ -172,17 +174,6 @@ impl Machine {
         }
         if let Some(space) = self.partitions[partition.0].space.take() {
             self.core.clock.dispose(space);
-        }
-    }
-
-    /// Tells the kernel's figures how much stack a process has used.
-    pub(super) fn note_stack_use(&mut self, partition: PartitionIndex, slot: Slot) {
-        let state = &self.partitions[partition.0];
-        if let (Some(space), Some(name)) = (&state.space, state.tasks[slot.index()].name)
-            && state.program.conventions().is_some_and(|it| it.stack.is_some())
-        {
-            let peak = space.control.get(control::record(slot) + control::PEAK_STACK);
-            self.kernel.note_stack_use(partition, name, peak);
         }
     }
 }

@@ -99,13 +99,13 @@ impl Memory {
     /// A word of the control memory or of a probe's, whose addresses come from the rewrite and not from a guest.
     #[inline]
     pub fn get(&self, address: u32) -> u32 {
-        self.word(address.into()).expect("the control memory holds its layout")
+        let word = self.bytes()[address as usize..].first_chunk();
+        u32::from_le_bytes(*word.expect("the control memory holds its layout"))
     }
 
     #[inline]
     pub fn set(&mut self, address: u32, word: u32) {
-        self.write(address.into(), &word.to_le_bytes())
-            .expect("the control memory holds its layout");
+        self.bytes_mut()[address as usize..][..4].copy_from_slice(&word.to_le_bytes());
     }
 }
 

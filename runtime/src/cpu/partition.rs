@@ -3,6 +3,7 @@
 use std::sync::Arc;
 
 use wasm653_internal_image::{Risk, control};
+use wasm653_internal_kernel::{Name, Slot};
 use wasmtime::{MemoryType, Result, SharedMemory};
 
 use super::blocks::Blocks;
@@ -64,6 +65,13 @@ impl Partition {
         self.space.as_ref().map(|space| &space.memory)
     }
 
+    /// The name of a process, and the most stack that it has used, if that is known.
+    pub(super) fn stack_use(&self, slot: Slot) -> Option<(Name, u32)> {
+        let (space, name) = (self.space.as_ref()?, self.tasks[slot.index()].name?);
+        let has_stack = self.program.conventions().is_some_and(|it| it.stack.is_some());
+        has_stack.then(|| (name, space.control.get(control::record(slot) + control::PEAK_STACK)))
+    }
+
     /// One of its probes' memories, from its first start on.
     pub fn probe_memory(&self, name: &str) -> Option<&Memory> {
         self.probe_memories.iter().find(|it| it.0 == name).map(|it| &it.1)
@@ -80,7 +88,7 @@ pub(super) struct AddressSpace {
     pub launcher: Launcher,
     /// Who ran last, if the processes share [a stack](super::shared_stack) or the
     /// [C library's variables](super::c_state).
-    pub resident: Option<wasm653_internal_kernel::Slot>,
+    pub resident: Option<Slot>,
     /// How many bytes of other stacks are parked beside it.
     pub parked: usize,
 }

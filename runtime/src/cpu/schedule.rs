@@ -44,17 +44,8 @@ pub(super) fn run(home: &mut Option<Box<Machine>>, limit: Limit) -> Stop {
     let _current = Current::take_from(home);
     // Nothing ever wakes a context. The loop polls one when the kernel says so.
     let mut waker = std::task::Context::from_waker(Waker::noop());
-    let mut polled = None;
+    let mut next = with_machine(|machine| machine.schedule_first(limit));
     loop {
-        let next = with_machine(
-            #[inline(always)]
-            |machine| {
-                if let Some((context, poll)) = polled.take() {
-                    machine.put_back(context, poll);
-                }
-                machine.schedule(limit)
-            },
-        );
         let mut context = match next {
             Ok(context) => context,
             Err(stop) => {
@@ -63,7 +54,13 @@ pub(super) fn run(home: &mut Option<Box<Machine>>, limit: Limit) -> Stop {
             }
         };
         let poll = context.as_mut().poll(&mut waker);
-        polled = Some((context, poll));
+        next = with_machine(
+            #[inline(always)]
+            |machine| {
+                machine.put_back(context, poll);
+                machine.schedule(limit)
+            },
+        );
     }
 }
 
@@ -76,6 +73,12 @@ impl Machine {
                 return Ok(context);
             }
         }
+    }
+
+    /// The same, as a run begins. It keeps a second copy of the code out of the loop.
+    #[inline(never)]
+    fn schedule_first(&mut self, limit: Limit) -> Result<Context, Stop> {
+        self.schedule(limit)
     }
 
     /// Goes round the loop once. Gives a context if there is code to run.

@@ -6,7 +6,8 @@ use std::ops::Range;
 use super::history::Change;
 use super::process::Activity;
 use super::{Partition, PartitionFigures, ProcessFigures, Wait};
-use crate::{Duration, Instant, Slot};
+use crate::slot::LogicalCore;
+use crate::{CoreFigures, Duration, Instant, Slot};
 
 /// What a process's time can go to.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -42,6 +43,13 @@ impl Partition {
         let total = self.ledger.windows.read(now);
         let since = self.window_time_since(self[slot].deadline().unwrap_or(now), now);
         total - self[slot].pass_deadline(total - since)
+    }
+
+    /// What one of its cores has done in the window in progress.
+    #[inline]
+    pub fn figures_of_window(&self, core: LogicalCore, now: Instant) -> CoreFigures {
+        let busy_time = self.cores[core.index()].busy.read(now);
+        CoreFigures { window_time: self.ledger.windows.lap(now), busy_time }
     }
 
     pub fn figures(&self, now: Instant) -> PartitionFigures {

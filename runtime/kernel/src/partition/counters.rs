@@ -7,11 +7,19 @@ use std::collections::VecDeque;
 
 use crate::{Instant, Slot};
 
-#[derive(Debug, Clone, Default)]
+#[derive(Debug, Clone)]
 pub(crate) struct TimeCounters {
+    /// The first alarm. It is kept because every scheduling decision asks for it.
+    next: Instant,
     /// By alarm, and then by order of creation.
     queue: VecDeque<(Instant, Slot)>,
     alarm_of: Vec<Option<Instant>>,
+}
+
+impl Default for TimeCounters {
+    fn default() -> Self {
+        Self { next: Instant::NEVER, queue: VecDeque::new(), alarm_of: Vec::new() }
+    }
 }
 
 impl TimeCounters {
@@ -43,6 +51,7 @@ impl TimeCounters {
                 self.queue.insert(self.place_of((alarm, slot)), (alarm, slot));
             }
         }
+        self.next = self.first().map_or(Instant::NEVER, |(alarm, _)| alarm);
     }
 
     fn place_of(&self, counter: (Instant, Slot)) -> usize {
@@ -56,7 +65,7 @@ impl TimeCounters {
 
     #[inline]
     pub fn next(&self) -> Instant {
-        self.first().map_or(Instant::NEVER, |(alarm, _)| alarm)
+        self.next
     }
 
     pub fn next_after(&self, time: Instant) -> Instant {

@@ -34,18 +34,19 @@ impl Default for History {
 }
 
 impl History {
-    #[inline]
+    #[inline(always)]
     pub fn push(&mut self, now: Instant, change: Change) {
-        match self.ring.get_mut(self.count % LENGTH) {
-            Some(oldest) => *oldest = (now, change),
-            None => self.lengthen(now, change),
+        let place = self.count % LENGTH;
+        if place >= self.ring.len() {
+            self.lengthen();
         }
+        self.ring[place] = (now, change);
         self.count += 1;
     }
 
     #[cold]
-    fn lengthen(&mut self, now: Instant, change: Change) {
-        self.ring.push((now, change));
+    fn lengthen(&mut self) {
+        self.ring.push((Instant::ZERO, Change::Window));
     }
 
     pub fn forget(&mut self) {

@@ -20,6 +20,13 @@ pub struct PartitionFigures {
     pub processes: Vec<ProcessFigures>,
 }
 
+impl PartitionFigures {
+    /// Takes in how much stack a process of this name has used so far.
+    pub fn note_stack_use(&mut self, process: Name, bytes: u32) {
+        note_stack_use(&mut self.processes, process, bytes);
+    }
+}
+
 /// What the processes of one name have done.
 #[derive(Debug, Clone, PartialEq, Eq)]
 pub struct ProcessFigures {
@@ -74,7 +81,7 @@ pub(crate) struct Ledger {
 
 impl Ledger {
     pub fn account(&mut self, name: Name) -> usize {
-        self.find(name).unwrap_or_else(|| {
+        find(&self.accounts, name).unwrap_or_else(|| {
             let others = Name::new("(others)").filter(|_| self.accounts.len() == MAX_ACCOUNTS);
             self.accounts.push(ProcessFigures {
                 name: others.unwrap_or(name),
@@ -89,14 +96,18 @@ impl Ledger {
     }
 
     pub fn note_stack_use(&mut self, process: Name, bytes: u32) {
-        if let Some(account) = self.find(process) {
-            let peak = &mut self.accounts[account].peak_stack;
-            *peak = (*peak).max(Some(bytes));
-        }
+        note_stack_use(&mut self.accounts, process, bytes);
     }
+}
 
-    fn find(&self, name: Name) -> Option<usize> {
-        let known = self.accounts.iter().position(|account| account.name == name);
-        known.or((self.accounts.len() > MAX_ACCOUNTS).then_some(MAX_ACCOUNTS))
+fn note_stack_use(accounts: &mut [ProcessFigures], process: Name, bytes: u32) {
+    if let Some(account) = find(accounts, process) {
+        let peak = &mut accounts[account].peak_stack;
+        *peak = (*peak).max(Some(bytes));
     }
+}
+
+fn find(accounts: &[ProcessFigures], name: Name) -> Option<usize> {
+    let known = accounts.iter().position(|account| account.name == name);
+    known.or((accounts.len() > MAX_ACCOUNTS).then_some(MAX_ACCOUNTS))
 }

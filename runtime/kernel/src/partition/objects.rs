@@ -169,7 +169,7 @@ macro_rules! waitable {
                 }
             }
 
-            #[inline]
+            #[inline(always)]
             pub fn waiters_mut(&mut self, object: Object) -> &mut Waiters {
                 match object {
                     Object::PreemptionLock => &mut self.preemption_lock.waiters,

@@ -456,11 +456,11 @@ impl Process {
         *self.window_time_at_deadline.get_or_insert(seen)
     }
 
-    /// Brings the activity up to date, and gives the one before.
+    /// Brings the activity up to date, and gives the one before if that was another.
     #[inline]
-    pub(super) fn refresh_activity(&mut self, running: bool) -> Activity {
+    pub(super) fn refresh_activity(&mut self, running: bool) -> Option<Activity> {
         let activity = self.derive_activity(running);
-        std::mem::replace(&mut self.activity, activity)
+        (activity != self.activity).then(|| std::mem::replace(&mut self.activity, activity))
     }
 
     /// It gets its core, or loses it. Says whether that has changed its activity.

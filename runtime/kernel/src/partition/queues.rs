@@ -93,6 +93,8 @@ impl Waiters {
 /// One queue for each priority, and a bit for each queue that is not empty.
 #[derive(Debug, Clone)]
 pub(crate) struct ReadyQueues {
+    /// The head of the most urgent queue. It is kept because every scheduling decision asks for it.
+    first: Option<Slot>,
     occupied: [u64; 4],
     neighbours: Neighbours,
     /// The queue that each process is in.
@@ -103,6 +105,7 @@ pub(crate) struct ReadyQueues {
 impl Default for ReadyQueues {
     fn default() -> Self {
         Self {
+            first: None,
             occupied: [0; 4],
             neighbours: Neighbours::default(),
             level_of: Vec::new(),
@@ -133,6 +136,7 @@ impl ReadyQueues {
         self.neighbours.insert(queue, slot, before, after);
         self.level_of[slot.index()] = Some(level);
         self.occupied[usize::from(level / 64)] |= 1 << (level % 64);
+        self.find_first();
     }
 
     #[inline]
@@ -143,19 +147,30 @@ impl ReadyQueues {
         if queue.head.is_none() {
             self.occupied[usize::from(level / 64)] &= !(1 << (level % 64));
         }
+        self.find_first();
+    }
+
+    #[inline]
+    fn find_first(&mut self) {
+        self.first = self.top().and_then(|level| self.queues[usize::from(level)].head);
+    }
+
+    /// The priority of the most urgent queue that is not empty.
+    #[inline]
+    fn top(&self) -> Option<u8> {
+        let word = self.occupied.iter().rposition(|&bits| bits != 0)?;
+        Some(word as u8 * 64 + self.occupied[word].ilog2() as u8)
     }
 
     /// The head of the most urgent queue.
     #[inline]
     pub fn first(&self) -> Option<Slot> {
-        let word = self.occupied.iter().rposition(|&bits| bits != 0)?;
-        self.queues[word * 64 + self.occupied[word].ilog2() as usize].head
+        self.first
     }
 
     /// Every process with the priority of its queue, in the order that they would be chosen.
     pub fn iter(&self) -> impl Iterator<Item = (Slot, Priority)> {
-        let top = self.first().and_then(|slot| self.level_of[slot.index()]).unwrap_or(0);
-        (0..=top).rev().flat_map(|level| {
+        (0..=self.top().unwrap_or(0)).rev().flat_map(|level| {
             let queue = self.queues[usize::from(level)];
             self.neighbours.iter(queue).map(move |slot| (slot, Priority(level.into())))
         })

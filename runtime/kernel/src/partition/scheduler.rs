@@ -9,14 +9,15 @@ use std::ops::{Deref, DerefMut};
 use wasm653_internal_hw_model::CoreSet;
 
 use super::history::Change;
+use super::ledger::Stopwatch;
 use super::process::Activity;
 use super::{Lock, Object, Partition, Place, Wait};
 use crate::journal::{Journal, Record};
 use crate::messages::copy_into;
 use crate::slot::LogicalCore;
 use crate::{
-    CoreIndex, Duration, ErrorCode, Happening, Instant, OperatingMode, Order, Priority,
-    QueuingDiscipline, ReturnCode, Slot,
+    CoreFigures, CoreIndex, Duration, ErrorCode, Happening, Instant, OperatingMode, Order,
+    Priority, QueuingDiscipline, ReturnCode, Slot,
 };
 
 /// A partition at one instant, with the journal that its changes go to.
@@ -73,7 +74,7 @@ impl<'a> Scheduler<'a> {
     }
 
     /// A window begins, in which one of the module's cores stands for this logical one.
-    #[inline]
+    #[inline(always)]
     pub fn open_window(&mut self, logical: LogicalCore, physical: CoreIndex, duration: Duration) {
         if !self.is_in_window() {
             self.note_window_edge(true);
@@ -85,16 +86,20 @@ impl<'a> Scheduler<'a> {
         }
     }
 
-    /// The window ends on all cores. Each running process keeps the head of its queue.
-    #[inline]
-    pub fn close_window(&mut self) {
-        for core in self.logical_cores() {
-            self.run(core, None);
-            let busy = std::mem::take(&mut self.cores[core.index()].busy).read(self.now);
-            self.ledger.busy += busy;
+    /// The window ends on this core, and gives what the core has done in it. The running process
+    /// keeps the head of its queue.
+    #[inline(always)]
+    pub fn close_window(&mut self, logical: LogicalCore) -> CoreFigures {
+        self.run(logical, None);
+        let figures = self.figures_of_window(logical, self.now);
+        let core = &mut self.partition.cores[logical.index()];
+        core.busy = Stopwatch::default();
+        self.partition.occupied.remove(core.physical);
+        self.ledger.busy += figures.busy_time;
+        if !self.is_in_window() {
+            self.note_window_edge(false);
         }
-        self.occupied = CoreSet::EMPTY;
-        self.note_window_edge(false);
+        figures
     }
 
     #[inline]
@@ -149,8 +154,7 @@ impl<'a> Scheduler<'a> {
         } else if !ready.contains(slot) {
             ready.insert(slot, process.rank(), Place::Tail);
         }
-        let before = process.refresh_activity(core.running == Some(slot));
-        if process.activity() != before {
+        if let Some(before) = process.refresh_activity(core.running == Some(slot)) {
             self.note_change(slot, before);
         }
     }

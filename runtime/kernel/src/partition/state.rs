@@ -180,8 +180,11 @@ impl Partition {
     /// Whether this core must stand still, because the error handler is active on another.
     #[inline]
     pub fn is_paused(&self, core: LogicalCore) -> bool {
-        let handler = &self[Slot::HANDLER];
-        handler.core() != core && handler.is_runnable() && !self.handler.lets_others_run
+        let is_active_elsewhere =
+            |handler: &Process| handler.core() != core && handler.is_runnable();
+        self.cores.len() > 1
+            && !self.handler.lets_others_run
+            && is_active_elsewhere(&self[Slot::HANDLER])
     }
 
     #[inline]

@@ -131,7 +131,7 @@ impl Kernel {
     ///
     /// # Panics
     /// If that core is idle.
-    #[inline]
+    #[inline(always)]
     pub fn call(&mut self, explain: bool) -> Call<'_> {
         let running = self.running().expect("only a running process calls a service");
         self.message.clear();
