@@ -9,11 +9,12 @@ use wasm653_internal_image::gate::{GATE, HOST, Request, SIGNAL, Status};
 use wasm653_internal_kernel::{Address, ErrorCode, RaisedError, SystemTime};
 use wasmtime::{Caller, Engine, Linker};
 
-use super::guest::CoreGuest;
+use super::guest::{Bindings, CoreGuest};
 use super::imports::Import;
+use super::plan::Plan;
 use super::signal::signal;
 use super::values::{Arguments, Inputs, Outputs};
-use crate::cpu::{Abort, Machine, skip_idle_turns, with_machine};
+use crate::cpu::{Abort, Lookout, Machine, skip_idle_turns, with_machine, without_machine};
 
 /// A linker that has the gate and WASI, and lacks only a partition's memories.
 pub(crate) fn core_linker(engine: &Engine) -> wasmtime::Result<Linker<CoreGuest>> {
@@ -38,9 +39,13 @@ fn gate(
         let (fuel, turns) = skip_idle_turns(arguments[0], arguments[1]);
         return Ok((fuel as i32, turns));
     }
-    let (status, value) = with_machine(|machine| {
-        let value = serve(machine, caller.data_mut(), request, arguments)?;
-        Ok::<_, Abort>((machine.answer(value.is_some()), value.unwrap_or(0)))
+    let guest = caller.data_mut();
+    let answer = without_machine(|lookout| tell_time(lookout, guest, request, arguments));
+    let (status, value) = answer.unwrap_or_else(|| {
+        with_machine(|machine| {
+            let value = serve(machine, guest, request, arguments)?;
+            Ok((machine.answer(value.is_some()), value.unwrap_or(0)))
+        })
     })?;
     if status != Status::Done {
         wasmtime::AsContextMut::as_context_mut(&mut caller).set_epoch_deadline(0);
@@ -48,9 +53,63 @@ fn gate(
     Ok((status as i32, value))
 }
 
+/// Gives the gate's status and value if the request is GET_TIME, which needs only a lookout.
+#[inline(never)]
+fn tell_time(
+    lookout: &mut Lookout,
+    guest: &mut CoreGuest,
+    request: Request,
+    arguments: &Arguments,
+) -> Option<Result<(Status, i64), Abort>> {
+    let process = guest.process();
+    let plan = plan_of(&process.bindings, request).filter(|it| it.is_get_time)?;
+    let (status, time) = lookout.tell_time();
+    let value = time.map_or(Ok(0), |time| plan.write_time(time, arguments, &mut process.memory));
+    Some(value.map(|value| (status, value)))
+}
+
 /// Gives the request's value, or `None` if it has to be made again.
-#[inline]
+#[inline(always)]
 fn serve(
+    machine: &mut Machine,
+    guest: &mut CoreGuest,
+    request: Request,
+    arguments: &Arguments,
+) -> Result<Option<i64>, Abort> {
+    let process = guest.process();
+    let Some(plan) = plan_of(&process.bindings, request) else {
+        return serve_other(machine, guest, request, arguments);
+    };
+    if plan.is_get_time {
+        let Some(time) = machine.tell_time() else { return Ok(None) };
+        return plan.write_time(time, arguments, &mut process.memory).map(Some);
+    }
+    let (mut inputs, mut outputs) =
+        (Inputs::new(Some(&process.bindings.entry_points)), Outputs::default());
+    plan.read(arguments, &process.memory, &mut inputs)?;
+    if machine.races.is_some() {
+        plan.note_message_read(machine, arguments, &inputs);
+    }
+    let Some(code) = plan.service.call(machine, &mut inputs, &mut outputs)? else {
+        return Ok(None);
+    };
+    if machine.races.is_some() {
+        plan.note_message_written(machine, arguments, &outputs);
+    }
+    let outcome = (code, &outputs, &machine.kernel);
+    plan.write(arguments, &mut process.memory, outcome, &mut process.pending_list).map(Some)
+}
+
+/// The plan of the service that is requested, if one is.
+#[inline(always)]
+fn plan_of(bindings: &Bindings, request: Request) -> Option<&Plan> {
+    let Request::Import(index) = request else { return None };
+    if let Import::Service(plan) = &bindings.imports[index as usize] { Some(plan) } else { None }
+}
+
+/// Serves a request that is not for a service.
+#[inline(never)]
+fn serve_other(
     machine: &mut Machine,
     guest: &mut CoreGuest,
     request: Request,
@@ -59,32 +118,10 @@ fn serve(
     let process = guest.process();
     Ok(match request {
         Request::Import(index) => match &process.bindings.imports[index as usize] {
-            Import::Service(plan) if plan.is_get_time => {
-                plan.get_time(machine, arguments, &mut process.memory)?
-            }
-            Import::Service(plan) => {
-                let (mut inputs, mut outputs) =
-                    (Inputs::new(Some(&process.bindings.entry_points)), Outputs::default());
-                plan.read(arguments, &process.memory, &mut inputs)?;
-                if machine.races.is_some() {
-                    plan.note_message_read(machine, arguments, &inputs);
-                }
-                let Some(code) = plan.service.call(machine, &mut inputs, &mut outputs)? else {
-                    return Ok(None);
-                };
-                if machine.races.is_some() {
-                    plan.note_message_written(machine, arguments, &outputs);
-                }
-                Some(plan.write(
-                    arguments,
-                    &mut process.memory,
-                    (code, &outputs, &machine.kernel),
-                    &mut process.pending_list,
-                )?)
-            }
             Import::System(call) => call.serve(machine, &mut process.memory, arguments)?,
             Import::Absent(import) => return Err(import.fault()),
             Import::File(call) => call.serve(machine, &mut process.memory, arguments)?,
+            Import::Service(_) => unreachable!("a service has a plan"),
             Import::Wasi | Import::Written(_) => unreachable!("such an import has no shim"),
         },
         Request::Fetch => {

@@ -9,7 +9,8 @@ use wasm653_internal_image::gate::{Cell, Shim};
 use wasm653_internal_kernel::config::{MAX_FILE_NAME_LENGTH, MAX_MESSAGE_SIZE};
 use wasm653_internal_kernel::services::Message;
 use wasm653_internal_kernel::{
-    Enumeration, ErrorCode, Kernel, MAX_ERROR_MESSAGE_SIZE, Name, RaisedError, ReturnCode,
+    Enumeration, ErrorCode, Instant, Kernel, MAX_ERROR_MESSAGE_SIZE, Name, RaisedError, ReturnCode,
+    SystemTime,
 };
 
 use super::services::Service;
@@ -218,22 +219,19 @@ impl Plan {
         }
     }
 
-    /// The whole of GET_TIME, which programs call in tight loops. The general way would add a fifth.
+    /// Writes the output of GET_TIME, and gives the gate's value. Programs call that service in tight
+    /// loops, and the general way would add a fifth.
     #[inline]
-    pub fn get_time(
+    pub fn write_time(
         &self,
-        machine: &mut Machine,
+        time: Instant,
         arguments: &Arguments,
         memory: &mut Memory,
-    ) -> Result<Option<i64>, Abort> {
-        if !machine.may_call_service() {
-            return Ok(None);
-        }
-        let time = machine.kernel.call(false).get_time().0;
-        machine.end_service(true, 0);
-        let [Target::Number(cell)] = self.targets[..] else { return Ok(Some(time)) };
+    ) -> Result<i64, Abort> {
+        let SystemTime(time) = time.into();
+        let [Target::Number(cell)] = self.targets[..] else { return Ok(time) };
         store(cell, arguments, memory, time)?;
-        Ok(Some(ReturnCode::NoError.number().into()))
+        Ok(ReturnCode::NoError.number().into())
     }
 
     /// Writes the outputs. Gives the gate's value: the function's result, or else the code, which

@@ -95,6 +95,11 @@ pub const WORKLOADS: &[Workload] = &[
         operations: 2 * BATCH,
         prepare: || side_by_side(Program::Times, 2),
     },
+    Workload {
+        name: "sampling_write_2_cores",
+        operations: 2 * BATCH,
+        prepare: || side_by_side(Program::Writes, 2),
+    },
 ];
 
 /// Builds a module and runs it until every process is at work.

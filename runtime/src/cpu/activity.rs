@@ -34,7 +34,7 @@ pub(crate) enum Resumption {
 }
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub(super) enum Activity {
+pub(crate) enum Activity {
     /// It runs its own code, and that takes module time.
     Computing,
     /// It is on its way to make a request again. That takes no module time, so that stopping a run

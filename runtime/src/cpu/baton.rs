@@ -10,6 +10,8 @@ use std::time::Instant;
 
 use wasm653_internal_kernel::CoreIndex;
 
+use super::activity::Resumption;
+use super::clock::Lookout;
 use super::machine::Machine;
 
 /// How often a thread spins before it first offers its core to the thread that it waits for.
@@ -37,9 +39,9 @@ impl Baton {
         Self { next_ticket: 0.into(), serving: 0.into(), machine: Mutex::new(Passed(machine)) }
     }
 
-    /// Waits for the machine, and sets it up for this core.
+    /// Waits for the machine, and sets it up for this core, with what its lookout has done meanwhile.
     #[inline]
-    pub fn take(&self, core: CoreIndex) -> Box<Machine> {
+    pub fn take(&self, core: CoreIndex, lookout: Option<Lookout>) -> Box<Machine> {
         let ticket = self.next_ticket.fetch_add(1, Relaxed);
         let is_served = || self.serving.load(Acquire) == ticket;
         let mut since = None;
@@ -52,20 +54,29 @@ impl Baton {
         }
         let mut machine = self.exchange(None).expect("whoever had the machine has given it back");
         machine.turn_to(core);
+        if let Some(lookout) = lookout {
+            machine.relieve(&lookout);
+        }
         if let (Some(since), Some(clock)) = (since, machine.core.clock.parallel()) {
             clock.note_wait(&machine.kernel, since.elapsed());
         }
         machine
     }
 
-    /// Gives the machine to the next thread, and tells those whose core has changed.
+    /// Gives the machine to the next thread, and tells those whose core has changed. Leaves the
+    /// calling thread a lookout, if it has a process to run.
     #[inline]
-    pub fn give(&self, mut machine: Box<Machine>) {
-        if let Some(clock) = machine.core.clock.parallel() {
-            clock.call_others(&machine.kernel);
-        }
+    pub fn give(&self, mut machine: Box<Machine>) -> Option<Lookout> {
+        let Machine { kernel, core, .. } = &mut *machine;
+        // A process that runs on a loan may not call a service, and only the machine knows that.
+        let (alarm, activity, is_lent) = (core.alarm(), core.activity, core.loan.is_some());
+        let lookout = core.clock.parallel().and_then(|clock| {
+            clock.call_others(kernel);
+            clock.lookout(kernel, alarm, activity).filter(|_| !is_lent)
+        });
         self.exchange(Some(machine));
         self.serving.fetch_add(1, Release);
+        lookout
     }
 
     /// Puts something in the machine's place, and gives what was there.
@@ -86,6 +97,19 @@ impl Machine {
             self.core.exchange_slice(&mut self.slices[last.0]);
             self.core.exchange_slice(&mut self.slices[core.0]);
             self.kernel.select(core);
+        }
+    }
+
+    /// Takes the process on the core over from the lookout.
+    #[inline]
+    fn relieve(&mut self, lookout: &Lookout) {
+        let before = std::mem::replace(&mut self.core.activity, lookout.activity);
+        if lookout.has_suspended {
+            let task = self.task();
+            task.at_epoch_check = true;
+            // Only GET_TIME can have left it with a request to make again.
+            task.at_service |=
+                !before.is_yielding() && lookout.activity.resumption() == Resumption::Retry;
         }
     }
 }

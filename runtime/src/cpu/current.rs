@@ -13,12 +13,16 @@ use std::task::Poll;
 use wasm653_internal_kernel::CoreIndex;
 
 use super::baton::Baton;
+use super::clock::Lookout;
 use super::machine::Machine;
 
 thread_local! {
     /// It is empty when a thread ends. Without a destructor, a look at it need not ask whether the
     /// thread is ending.
     static MACHINE: ManuallyDrop<RefCell<Option<Box<Machine>>>> =
+        const { ManuallyDrop::new(RefCell::new(None)) };
+    /// It is there only while a process runs on a thread that shares the machine, and is without it.
+    static LOOKOUT: ManuallyDrop<RefCell<Option<Lookout>>> =
         const { ManuallyDrop::new(RefCell::new(None)) };
     /// Where to get the machine if it is not here, and for which core.
     static SHARED: RefCell<Option<(Arc<Baton>, CoreIndex)>> = const { RefCell::new(None) };
@@ -57,6 +61,7 @@ impl Drop for Sharing {
     fn drop(&mut self) {
         // A panic may have left the machine here.
         give_back(&mut MACHINE.with(|place| place.take()));
+        LOOKOUT.with(|lookout| lookout.take());
         SHARED.take();
     }
 }
@@ -65,7 +70,7 @@ impl Drop for Sharing {
 fn borrow_shared() -> Box<Machine> {
     SHARED.with_borrow(|shared| {
         let (baton, core) = shared.as_ref().expect("guests run only inside `run`");
-        baton.take(*core)
+        baton.take(*core, LOOKOUT.with(|lookout| lookout.take()))
     })
 }
 
@@ -73,7 +78,7 @@ fn borrow_shared() -> Box<Machine> {
 fn give_back(place: &mut Option<Box<Machine>>) {
     SHARED.with_borrow(|shared| {
         if let (Some((baton, _)), Some(machine)) = (shared, place.take()) {
-            baton.give(machine);
+            LOOKOUT.with(|lookout| lookout.replace(baton.give(machine)));
         }
     })
 }
@@ -94,6 +99,15 @@ pub(crate) fn with_machine<T>(action: impl FnOnce(&mut Machine) -> T) -> T {
             }
             result
         },
+    )
+}
+
+/// Lets the thread's lookout answer in the machine's place, if there is one and it can.
+#[inline(always)]
+pub(crate) fn without_machine<T>(action: impl FnOnce(&mut Lookout) -> Option<T>) -> Option<T> {
+    LOOKOUT.with(
+        #[inline(always)]
+        |lookout| action(lookout.borrow_mut().as_mut()?),
     )
 }
 

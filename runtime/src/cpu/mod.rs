@@ -60,9 +60,9 @@ mod violation;
 
 pub(crate) use self::blocks::{Blocks, Grants};
 pub(crate) use self::clock::meter::refund_signal;
-pub(crate) use self::clock::{CoreClock, Timekeeper, skip_idle_turns};
+pub(crate) use self::clock::{CoreClock, Lookout, Timekeeper, skip_idle_turns};
 pub(crate) use self::collector::Pauses;
-pub(crate) use self::current::{until, with_machine};
+pub(crate) use self::current::{until, with_machine, without_machine};
 pub(crate) use self::ending::Abort;
 pub(crate) use self::inspector::{Inspector, Moment, Scene};
 pub(crate) use self::machine::Machine;

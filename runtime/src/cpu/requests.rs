@@ -46,6 +46,18 @@ impl Machine {
         self.core.loan.is_none() && self.has_time()
     }
 
+    /// GET_TIME, which changes nothing in the kernel. Gives `None` if it has to be asked again.
+    #[inline(always)]
+    pub fn tell_time(&mut self) -> Option<Instant> {
+        self.task().at_service = true;
+        let time = self.now();
+        let may_go_on = self.core.loan.is_none() && time < self.core.alarm();
+        (may_go_on && self.core.clock.may_tell_time(&mut self.kernel)).then(|| {
+            self.end_service(true, 0);
+            time
+        })
+    }
+
     /// Charges for a service, and sees what it means for the caller. Finishing a wait is not a new
     /// call.
     #[inline(always)]

@@ -1,13 +1,15 @@
 //! Makes the store of a process, set up so that the clock can preempt it and the kernel can limit
 //! its memory. The store's WASI and bindings are the loader's business.
 
+use std::task::Poll;
+
 use wasm653_internal_image::MAX_TABLE_ELEMENTS;
 use wasm653_internal_kernel::config::MAX_MESSAGE_SIZE;
 use wasm653_internal_kernel::{ErrorCode, PAGE_SIZE, RaisedError};
 use wasmtime::{CallHook, Engine, ResourceLimiter, Result, Store, UpdateDeadline};
 
-use super::clock::meter;
-use super::current::{until, with_machine};
+use super::clock::{Lookout, meter};
+use super::current::{with_machine, without_machine};
 use super::ending::Abort;
 use crate::{Clock, host};
 
@@ -74,8 +76,14 @@ fn preempt_by_fuel<T>(store: &mut Store<Guest<T>>) -> Result<()> {
 fn preempt_by_epochs<T>(store: &mut Store<Guest<T>>) {
     store.epoch_deadline_callback(|_| {
         // It has no state, so boxing it allocates nothing.
-        let suspension = until(|machine| !machine.core.activity.is_yielding());
-        Ok(match with_machine(|machine| machine.check_epoch()) {
+        let suspension = std::future::poll_fn(|_| {
+            let activity = without_machine(|lookout| Some(lookout.activity))
+                .unwrap_or_else(|| with_machine(|machine| machine.core.activity));
+            if activity.is_yielding() { Poll::Pending } else { Poll::Ready(()) }
+        });
+        let epochs = without_machine(Lookout::check_epoch)
+            .unwrap_or_else(|| with_machine(|machine| machine.check_epoch()));
+        Ok(match epochs {
             Some(epochs) => UpdateDeadline::Continue(epochs),
             // With a deadline of 0 a process looks at the clock as soon as it goes on. Otherwise
             // it could miss a ring of the timer that came while it was suspended.

@@ -4,7 +4,7 @@
 //! only while it is in that loop or in a host function, and lets go of it to run guest code and to
 //! wait. The threads last for one run, so between runs the module belongs to its caller alone.
 
-use std::sync::{Arc, OnceLock};
+use std::sync::{Arc, OnceLock, mpsc};
 use std::task::Waker;
 use std::thread;
 
@@ -17,6 +17,7 @@ use super::machine::Machine;
 use super::program::Context;
 use super::schedule::{self, Limit};
 use crate::Stop;
+use crate::host::Processors;
 
 /// Runs the machine in `home` up to a limit, on as many threads as its clock asks for.
 pub(crate) fn run(home: &mut Option<Box<Machine>>, limit: Limit) -> Stop {
@@ -24,20 +25,31 @@ pub(crate) fn run(home: &mut Option<Box<Machine>>, limit: Limit) -> Stop {
     if machine.core.clock.parallel().is_none() {
         return schedule::run(home, limit);
     }
-    let cores = machine.kernel.cores();
+    let count = machine.kernel.cores().count();
     let run = Run { baton: Arc::new(Baton::new(home.take())), stop: OnceLock::new(), limit };
     let _lent = Lent { home, baton: &run.baton };
+    let processors = Processors::shared_among(count);
     thread::scope(|scope| {
-        for core in cores.skip(1) {
-            let (builder, run) =
-                (thread::Builder::new().name(format!("wasm653-core{}", core.0)), &run);
-            if let Err(error) = builder.spawn_scoped(scope, move || run.play(core)) {
-                let mut machine = run.baton.take(CoreIndex(0));
+        let (moving, all_have_moved) = mpsc::channel::<()>();
+        for core in (1..count).map(CoreIndex) {
+            let (run, processors, moving) = (&run, &processors, moving.clone());
+            let play = move || {
+                let _share = processors.keep_to_share(core.0);
+                drop(moving);
+                run.play(core);
+            };
+            let builder = thread::Builder::new().name(format!("wasm653-core{}", core.0));
+            if let Err(error) = builder.spawn_scoped(scope, play) {
+                let mut machine = run.baton.take(CoreIndex(0), None);
                 machine.host_failure = Some(format!("the host has no thread for a core: {error}"));
                 run.baton.give(machine);
                 break;
             }
         }
+        let _share = processors.keep_to_share(0);
+        // A new thread may be queued behind this one, and cannot move before it has run.
+        drop(moving);
+        _ = all_have_moved.recv();
         run.play(CoreIndex(0));
     });
     *run.stop.get().expect("a thread ends only with the run")

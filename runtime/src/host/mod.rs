@@ -20,7 +20,7 @@ pub use self::allocator::CommandAllocator;
 pub(crate) use self::settings::{lock_memory, pin_to_cpu, use_fifo};
 pub(crate) use self::shared_block::SharedBlock;
 pub(crate) use self::shortage::{Needs, explain_exhaustion, is_exhausted};
-pub(crate) use self::system::{SignalTimer, sleep_punctually};
+pub(crate) use self::system::{Processors, SignalTimer, sleep_punctually};
 #[cfg(unix)]
 pub(crate) use self::unix::*;
 #[cfg(windows)]

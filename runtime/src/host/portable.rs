@@ -30,6 +30,19 @@ impl SignalTimer {
     }
 }
 
+/// The system alone decides where each thread runs.
+pub(crate) struct Processors(());
+
+impl Processors {
+    pub fn shared_among(_: usize) -> Self {
+        Self(())
+    }
+
+    pub fn keep_to_share(&self, _: usize) -> Option<&Self> {
+        None
+    }
+}
+
 /// macOS lets the sleeps of a thread run over unless a user is waiting for that thread.
 pub(crate) fn sleep_punctually() {
     #[cfg(target_os = "macos")]

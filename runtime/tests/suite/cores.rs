@@ -111,6 +111,35 @@ fn a_message_is_read_on_another_core_just_after_it_is_written_and_never_before()
 }
 
 #[test]
+fn a_process_that_only_watches_the_clock_gives_way_at_once_to_a_message_from_another_core() {
+    let sender = "
+        (table funcref (elem $send)) (data #256 \"p\")
+        (func $send (loop
+          (call $TIMED_WAIT #183001L #0)
+          (i64.store #512 (call $now))
+          (call $SEND_QUEUING_MESSAGE #1 #512 #8 #0L #0)
+          (br 0)))
+        (func $main
+          (call $CREATE_QUEUING_PORT #256 #8 #1 #0 #0 #8 #0) (call $spawn #0 #1) (call $normal))";
+    let receiver = "
+        (table funcref (elem $watch $receive)) (data #256 \"p\")
+        (func $watch (loop (drop (call $now)) (br 0)))
+        (func $receive (loop
+          (call $RECEIVE_QUEUING_MESSAGE #1 #-1L #512 #8 #0)
+          (call $say (i64.sub (call $now) (i64.load #512)))
+          (br 0)))
+        (func $main
+          (call $CREATE_QUEUING_PORT #256 #8 #1 #1 #0 #8 #0)
+          (call $spawn #0 #1) (call $spawn #1 #2) (call $normal))";
+    let channel = "[[channel]]\nkind = 'queuing'\nmax_message_size = 8\nmax_messages = 1\n\
+                   source = 'p0.p'\ndestinations = ['p1.p']";
+    let ages = said(&run(&config(&[(1, sender), (1, receiver)], channel), 12).1);
+    assert!(ages.len() > 50);
+    // The sender's GET_TIME, the rest of the watcher's and the end of the wait take 0.5 µs at most each.
+    assert!(ages.iter().all(|age| (500..2_000).contains(age)), "{ages:?}");
+}
+
+#[test]
 fn a_process_that_spins_on_a_flag_sees_it_within_two_quanta() {
     let functions = "
         (func $first (loop

@@ -94,6 +94,33 @@ fn a_message_preempts_a_process_on_another_thread_while_partitions_change_cores(
     }
 }
 
+/// Each says the time whenever that has come to another millisecond, or has run backwards.
+#[test]
+fn a_process_sees_only_times_inside_its_windows_and_in_order() {
+    let watcher = "
+        (table funcref (elem $watch))
+        (func $watch (local $last i64) (local $now i64) (loop
+          (local.set $last (local.get $now))
+          (local.set $now (call $now))
+          (if (i64.lt_u (local.get $now) (local.get $last)) (then unreachable))
+          (br_if 0 (i64.eq (i64.div_u (local.get $now) #1000000L) (i64.div_u (local.get $last) #1000000L)))
+          (call $say (local.get $now))
+          (br 0)))
+        (func $main (call $spawn #0 #1) (call $normal))";
+    let of_b = |events: &[Event]| {
+        let is_of_b = |it: &&Event| it.partition.as_deref() == Some("b");
+        said(&events.iter().filter(is_of_b).cloned().collect::<Vec<_>>())
+    };
+    let events = run_until(&mut module(&config([watcher; 2], "")), |it| of_b(it).len() > 200);
+    assert!(errors(&events).is_empty());
+    assert!(of_b(&events).iter().all(|time| time % 4_000_000 < 3_000_000));
+    // No line is published at a time before the one that its process has seen.
+    for event in &events {
+        let seen = said(std::slice::from_ref(event));
+        assert!(seen.iter().all(|&time| Duration::from_nanos(time) <= event.time), "{event:?}");
+    }
+}
+
 #[test]
 fn a_reset_strikes_a_partition_that_is_busy_on_another_thread() {
     let grower = "(func $main (loop (drop (memory.grow #1)) (drop (call $now)) (br 0)))";

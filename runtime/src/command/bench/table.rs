@@ -89,6 +89,12 @@ pub(super) fn table(figures: &Figures) -> String {
         beside("computation on 2 cores", "compute_2_cores", "compute_virtual", "one core"),
         beside("computation on 16 cores", "compute_16_cores", "compute_virtual", "one core"),
         beside("nothing but GET_TIME on 2 cores", "get_time_2_cores", "get_time", "one core"),
+        beside(
+            "nothing but sampling writes on 2 cores",
+            "sampling_write_2_cores",
+            "sampling_write",
+            "one core",
+        ),
         "\nTwo cores on the real clock".to_owned(),
         row(
             "computation, with both at work",

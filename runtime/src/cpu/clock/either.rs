@@ -15,6 +15,8 @@ use super::virtual_time::VirtualClock;
 use crate::cpu::activity::Resumption;
 use crate::{Clock, Config, Lateness, Timer};
 
+// With a tag of its own, asking which clock it is takes one comparison.
+#[repr(u8)]
 pub(crate) enum CoreClock {
     Virtual(VirtualClock),
     Real(Box<RealClock>),
@@ -86,6 +88,7 @@ impl Timekeeper for CoreClock {
     pass_on! { &Self:
         fn core_time(kernel: &Kernel) -> Instant;
         fn keeps_turn(kernel: &mut Kernel) -> bool;
+        fn may_tell_time(kernel: &mut Kernel) -> bool;
         fn would_sleep(time: Instant) -> bool;
         fn work_time(kernel: &Kernel) -> Duration;
         fn work_since(kernel: &Kernel, reading: Duration, alarm: Instant) -> Duration;

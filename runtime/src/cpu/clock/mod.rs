@@ -6,6 +6,7 @@ mod timekeeper;
 mod virtual_time;
 
 pub(crate) use self::either::CoreClock;
+pub(crate) use self::real::Lookout;
 pub(super) use self::real::{ParallelClock, Wait};
 pub(crate) use self::timekeeper::Timekeeper;
 pub(super) use self::timekeeper::{BYTES_PER_FUEL, SERVICE_FUEL, START_FUEL, Step};

@@ -63,6 +63,11 @@ pub(crate) trait Timekeeper {
         true
     }
 
+    /// The same, for a process that only asks what the time is.
+    fn may_tell_time(&self, kernel: &mut Kernel) -> bool {
+        self.keeps_turn(kernel)
+    }
+
     /// Lets the time pass that no process gets, before the loop dispatches one.
     fn catch_up(&mut self, kernel: &mut Kernel, alarm: Instant) -> Step;
 

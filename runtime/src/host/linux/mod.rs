@@ -4,6 +4,7 @@
 
 mod check;
 mod limits;
+mod processors;
 mod signal_timer;
 
 use std::mem::zeroed;
@@ -11,24 +12,14 @@ use std::{io, ptr};
 
 use self::check::check;
 pub(super) use self::limits::{address_space, mappings};
+pub(crate) use self::processors::Processors;
+pub(super) use self::processors::pin_to_cpu;
 pub(crate) use self::signal_timer::SignalTimer;
 
 /// Makes the calling thread's sleeps end on time. By default Linux may let one run 50 µs over.
 pub(crate) fn sleep_punctually() {
     // SAFETY: this option takes a number and no pointer.
     unsafe { libc::prctl(libc::PR_SET_TIMERSLACK, 1) };
-}
-
-pub(super) fn pin_to_cpu(cpu: usize) -> io::Result<()> {
-    if cpu >= libc::CPU_SETSIZE as usize {
-        return Err(io::ErrorKind::InvalidInput.into());
-    }
-    // SAFETY: all zeroes is the empty set, `cpu` lies inside it, and it is a live local.
-    check(unsafe {
-        let mut set: libc::cpu_set_t = zeroed();
-        libc::CPU_SET(cpu, &mut set);
-        libc::sched_setaffinity(0, size_of_val(&set), &set)
-    })
 }
 
 pub(super) fn use_fifo() -> io::Result<()> {

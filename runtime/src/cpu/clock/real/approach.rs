@@ -18,6 +18,7 @@ use super::absence::Absence;
 use super::cost::{Cost, REMEMBERED};
 use super::interrupter::{Interrupter, TRIALS};
 use super::margins::{Costs, Demand, Margins};
+use super::phase;
 use super::rehearsal::SpareKernel;
 use super::wall::WallClock;
 use crate::{Timer, host};
@@ -25,13 +26,22 @@ use crate::{Timer, host};
 /// The longest that a request to stop goes unnoticed.
 const LONGEST_UNATTENDED: Duration = Duration::from_millis(50);
 
+/// A time until which each [check](Approach::check) of a process has the same answer.
+#[derive(Debug, Clone, Copy)]
+pub(super) enum Lull {
+    /// The timer has yet to ring, and the process need not look before it does.
+    BeforeRing(Instant),
+    /// It has to look at every check, and must return to the loop at this time.
+    InApproach(Instant),
+}
+
 pub(super) struct Approach {
     pub wall: WallClock,
     pub margins: Margins,
     /// The alarm whose approach was last begun.
     pub begun_for: Instant,
-    /// The alarm whose switch was last rehearsed, or is not to be.
-    rehearsed_for: Instant,
+    /// The alarm whose switch was last due to be rehearsed.
+    pub rehearsed_for: Instant,
     /// When the rehearsal in progress was due to begin.
     rehearsal_due: Option<Instant>,
     /// When the timer rings, if it is set.
@@ -67,8 +77,8 @@ impl Approach {
         }
     }
 
-    /// Measures the host, and starts module time. Gives a warning if the host is too slow.
-    pub fn start(&mut self, demand: Demand) -> io::Result<Option<String>> {
+    /// Measures the host, and gives a warning if it is too slow.
+    pub fn measure_host(&mut self, demand: Demand) -> io::Result<Option<String>> {
         host::sleep_punctually();
         let time = |action: &mut dyn FnMut()| {
             let start = std::time::Instant::now();
@@ -95,8 +105,21 @@ impl Approach {
         self.wall = WallClock::start(stretch);
         self.costs = self.costs.in_module_time(stretch);
         self.margins = self.costs.margins(self.window);
-        self.absence.start_afresh(Instant::ZERO);
         Ok(warning)
+    }
+
+    /// Gives a clock that starts now, or a little later if the host has a [better moment](phase).
+    pub fn start_wall_clock(&self, demand: Demand) -> WallClock {
+        if self.margins.lead < demand.grid {
+            phase::wait_for_quiet_moment(demand.grid.into());
+        }
+        self.wall.restarted()
+    }
+
+    /// Module time begins, and is this clock's.
+    pub fn start(&mut self, wall: WallClock) {
+        self.wall = wall;
+        self.absence.start_afresh(Instant::ZERO);
     }
 
     pub fn timer(&self) -> Timer {
@@ -114,20 +137,27 @@ impl Approach {
     /// Sees that the timer rings in time for `alarm`, unless that is too near for a timer.
     #[inline]
     fn rely_on_timer(&mut self, now: Instant, alarm: Instant) -> bool {
-        let Margins { lead, rehearsal, .. } = self.margins;
-        let latest = alarm - lead;
-        // Setting the timer can be a system call, so one that rings too early is left as it is. A
-        // ring that is about to come could fall between this look at the clock and wasmtime's
-        // noting of the epoch, and so be missed.
-        if self.ring.is_some_and(|ring| now + rehearsal < ring && ring <= latest) {
+        // Setting the timer can be a system call, so one that rings too early is left as it is.
+        if now < self.relies_on_timer_until(alarm) {
             return true;
         }
+        let (lead, latest) = (self.margins.lead, alarm - self.margins.lead);
         // For so short a time, being interrupted costs a process more than looking at the clock.
         let is_far = now + lead < latest;
         if is_far {
             self.set_timer(latest.min(now + LONGEST_UNATTENDED));
         }
         is_far
+    }
+
+    /// Until when the timer is sure to ring in time for `alarm`. A ring that is about to come could
+    /// fall between a look at the clock and wasmtime's noting of the epoch, and so be missed.
+    #[inline]
+    fn relies_on_timer_until(&self, alarm: Instant) -> Instant {
+        let Margins { lead, rehearsal, .. } = self.margins;
+        self.ring
+            .filter(|&ring| ring <= alarm - lead)
+            .map_or(Instant::ZERO, |ring| ring - rehearsal)
     }
 
     fn set_timer(&mut self, time: Instant) {
@@ -210,7 +240,7 @@ impl Approach {
 
     /// When the loop next has something to do for `alarm`: its rehearsal, or else the switch.
     #[inline]
-    fn next_step(&self, alarm: Instant) -> Instant {
+    pub fn next_step(&self, alarm: Instant) -> Instant {
         if self.rehearsed_for == alarm { alarm } else { alarm - self.margins.rehearsal }
     }
 
@@ -307,10 +337,13 @@ impl Approach {
         self.interrupter.ring_now();
     }
 
-    /// A rehearsal would keep the machine from the other cores just when they need it too.
     #[inline]
-    pub fn forgo_rehearsal(&mut self, alarm: Instant) {
-        self.rehearsed_for = alarm;
+    pub fn lull(&self, alarm: Instant) -> Lull {
+        if self.begun_for == alarm {
+            Lull::InApproach(self.next_step(alarm))
+        } else {
+            Lull::BeforeRing(self.relies_on_timer_until(alarm))
+        }
     }
 
     /// Readies the core to idle until `time`. Gives when to wake, or `None` if it is to spin.

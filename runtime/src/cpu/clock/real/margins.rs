@@ -5,6 +5,7 @@ use wasm653_internal_kernel::Duration;
 use wasm653_internal_kernel::config::Module;
 
 use super::cost::Cost;
+use super::phase::TICK_UNIT;
 use crate::Timer;
 
 /// An idle core may spend one part in so many of its time awake, in order to be punctual.
@@ -78,19 +79,25 @@ pub(super) struct Demand {
     /// Unless a window of this length is of use, some partition never runs, or the host falls ever
     /// further behind.
     pub vital_window: Duration,
+    /// The longest step that reaches every edge of a window, and every tick of a host.
+    pub grid: Duration,
 }
 
 impl Demand {
     pub fn of(module: &Module) -> Self {
         let endless = Duration::from_nanos(u64::MAX);
-        let mut demand = Self { shortest_window: endless, vital_window: endless };
+        let mut demand =
+            Self { shortest_window: endless, vital_window: endless, grid: TICK_UNIT.into() };
         for schedule in &module.schedules {
             let mut longest = vec![None; module.partitions.len()];
             for window in &schedule.windows {
                 demand.shortest_window = demand.shortest_window.min(window.duration);
+                demand.grid =
+                    [window.offset, window.duration].into_iter().fold(demand.grid, common_divisor);
                 longest[window.partition.0] =
                     longest[window.partition.0].max(Some(window.duration));
             }
+            demand.grid = common_divisor(demand.grid, schedule.major_frame);
             let mean = schedule.major_frame.as_nanos() / schedule.windows.len().max(1) as u64;
             let vital = longest.into_iter().flatten().fold(Duration::from_nanos(mean), Ord::min);
             demand.vital_window = demand.vital_window.min(vital);
@@ -124,6 +131,13 @@ impl Demand {
              clock",
             Duration::from_micros(lead)
         ))
+    }
+}
+
+fn common_divisor(one: Duration, other: Duration) -> Duration {
+    match other.as_nanos() {
+        0 => one,
+        nanos => common_divisor(other, Duration::from_nanos(one.as_nanos() % nanos)),
     }
 }
 
@@ -182,7 +196,7 @@ mod tests {
 
     #[test]
     fn windows_shorter_than_an_interrupt_are_warned_of() {
-        let demand = Demand { shortest_window: us(100), vital_window: us(5000) };
+        let demand = Demand { shortest_window: us(100), vital_window: us(5000), grid: us(100) };
         assert_eq!(demand.stretch(Duration::from_nanos(100)), 1);
         assert_eq!(demand.warning(us(100), 1), None);
         let warning = demand.warning(us(380), 1).unwrap();
@@ -191,7 +205,7 @@ mod tests {
 
     #[test]
     fn windows_shorter_than_a_switch_stretch_module_time() {
-        let demand = Demand { shortest_window: us(1), vital_window: us(1) };
+        let demand = Demand { shortest_window: us(1), vital_window: us(1), grid: us(1) };
         let stretch = demand.stretch(Duration::from_nanos(250));
         assert_eq!(stretch, 16);
         assert!(demand.warning(us(20), stretch).unwrap().contains("16 times slower"));

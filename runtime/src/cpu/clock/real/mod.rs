@@ -10,19 +10,23 @@
 //! | `interrupter.rs`, `watcher.rs` | The two timers, and the choice between them |
 //! | `approach.rs`, `rehearsal.rs` | The way to an alarm |
 //! | `absence.rs`, `stalls.rs` | Finding lost time, and postponing deadlines by it |
-//! | `wall.rs`, `lateness.rs` | Reading the host's clock, and the figures of the summary |
+//! | `wall.rs`, `phase.rs` | Reading the host's clock, and choosing when module time begins |
+//! | `lateness.rs` | The figures of the summary |
 //! | `disposal.rs` | Freeing memory on another thread |
-//! | `parallel.rs`, `exclusion.rs` | The clock that takes this one's place if the module has several cores |
+//! | `parallel.rs`, `core_thread.rs`, `lookout.rs`, `exclusion.rs` | The clock that takes this one's place if the module has several cores |
 
 mod absence;
 mod approach;
+mod core_thread;
 mod cost;
 mod disposal;
 mod exclusion;
 mod interrupter;
 mod lateness;
+mod lookout;
 mod margins;
 mod parallel;
+mod phase;
 mod rehearsal;
 mod stalls;
 mod wall;
@@ -35,12 +39,14 @@ use wasm653_internal_kernel::{Duration, Instant, Kernel};
 use wasmtime::Engine;
 
 use self::approach::Approach;
+pub(crate) use self::core_thread::Wait;
 use self::cost::Cost;
 use self::disposal::Disposal;
 use self::interrupter::Interrupter;
 use self::lateness::Histogram;
+pub(crate) use self::lookout::Lookout;
 use self::margins::Demand;
-pub(crate) use self::parallel::{ParallelClock, Wait};
+pub(crate) use self::parallel::ParallelClock;
 use self::stalls::Stalls;
 use super::timekeeper::{Step, Timekeeper};
 use crate::cpu::activity::Resumption;
@@ -141,7 +147,9 @@ impl RealClock {
 
 impl Timekeeper for RealClock {
     fn start(&mut self) -> io::Result<Option<String>> {
-        self.approach.start(self.demand)
+        let warning = self.approach.measure_host(self.demand)?;
+        self.approach.start(self.approach.start_wall_clock(self.demand));
+        Ok(warning)
     }
 
     fn pause(&mut self) {

@@ -4,8 +4,8 @@
 //! time, for the core that the kernel has selected. Four rules keep the threads together:
 //!
 //! - Module time does not pass an alarm until the thread of that alarm's core has *arrived*, which
-//!   is to say that it has left its process and seen the time. So a window is over on the host before
-//!   it is over in the kernel.
+//!   is to say that it has left its process and seen the time. A thread that has just rehearsed the
+//!   switch is not waited for, since it arrives at its next check.
 //! - No two threads run code that [shares memory](super::exclusion). They take turns.
 //! - A thread that changes what another core must run *calls* that one's thread, which then makes no
 //!   more requests, and returns to the loop at its next check.
@@ -14,23 +14,23 @@
 
 use std::io;
 use std::ops::Range;
-use std::sync::Arc;
-use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
-use std::thread::{self, Thread};
+use std::thread;
 
 use wasm653_internal_kernel::config::PartitionIndex;
 use wasm653_internal_kernel::{CoreIndex, Duration, Instant, Kernel, Running};
 use wasmtime::Engine;
 
 use super::approach::Approach;
+use super::core_thread::{CoreThread, Manner, Wait};
 use super::disposal::Disposal;
 use super::exclusion::Exclusion;
 use super::interrupter::Interrupter;
 use super::lateness::Histogram;
+use super::lookout::{Briefing, Lookout};
 use super::margins::Demand;
 use super::stalls::Stalls;
 use super::wall::WallClock;
-use crate::cpu::activity::Resumption;
+use crate::cpu::activity::{Activity, Resumption};
 use crate::cpu::clock::timekeeper::{Step, Timekeeper};
 use crate::{Config, Lateness, Timer, host};
 
@@ -56,79 +56,11 @@ pub(crate) struct ParallelClock {
     disposal: Disposal,
 }
 
-/// What the clock knows of one core's thread.
-struct CoreThread {
-    approach: Approach,
-    /// Absent between two runs.
-    handle: Option<Thread>,
-    /// The partition whose code it is running.
-    polls: Option<PartitionIndex>,
-    /// Since when it has waited for its turn.
-    queued_at: Option<Instant>,
-    /// What the wall clock showed when it was last in the loop.
-    seen: Instant,
-    /// Its core's process and next alarm, as they were when it last had the machine.
-    knows: (Option<Running>, Instant),
-    /// When another thread called it, until it answers. `is_called` says the same, to a thread that
-    /// waits without the machine.
-    called_at: Option<Instant>,
-    is_called: Arc<AtomicBool>,
-    /// Its long waits for the machine since it was last in the loop.
-    kept_waiting: Duration,
-    /// When it was to wake, if it has gone to sleep.
-    sleeps_until: Option<Instant>,
-    /// The start of its window, until it has dispatched something there.
-    window_start: Option<Instant>,
-}
-
-/// Time that a thread lets pass without the machine. It ends early if the thread is called.
-pub(crate) struct Wait {
-    until: std::time::Instant,
-    manner: Manner,
-    is_called: Arc<AtomicBool>,
-}
-
-#[derive(Clone, Copy, PartialEq)]
-enum Manner {
-    Sleep,
-    Spin,
-    /// It spins, and then offers its core to the thread that it waits for, which may have no other.
-    GiveWay,
-}
-
-impl Wait {
-    pub fn sit_out(self) {
-        let left = || self.until.saturating_duration_since(std::time::Instant::now());
-        if self.manner == Manner::Sleep {
-            return thread::park_timeout(left());
-        }
-        while !self.is_called.load(Relaxed) && !left().is_zero() {
-            std::hint::spin_loop();
-        }
-        if self.manner == Manner::GiveWay && !self.is_called.load(Relaxed) {
-            thread::yield_now();
-        }
-    }
-}
-
 impl ParallelClock {
     pub fn new(config: &Config, engine: &Engine, timer: Option<Timer>) -> io::Result<Self> {
         let module = &config.kernel;
-        let thread = |_| {
-            Ok(CoreThread {
-                approach: Approach::new(Interrupter::new(engine, timer, module.cores)?),
-                handle: None,
-                polls: None,
-                queued_at: None,
-                seen: Instant::ZERO,
-                knows: (None, Instant::ZERO),
-                called_at: None,
-                is_called: Arc::default(),
-                kept_waiting: Duration::ZERO,
-                sleeps_until: None,
-                window_start: None,
-            })
-        };
+        let thread =
+            |_| Ok(CoreThread::new(Approach::new(Interrupter::new(engine, timer, module.cores)?)));
         Ok(Self {
             threads: (0..module.cores).map(thread).collect::<io::Result<_>>()?,
             wall: WallClock::start(1),
@@ -184,10 +116,29 @@ impl ParallelClock {
             if core == kernel.selected() {
                 thread.knows = state;
             } else if thread.knows != state {
-                // This is done again for as long as it has not answered, since a ring can be missed.
-                thread.call(self.wall.now());
+                let alarm = thread.knows.1;
+                if thread.polls.is_some() && alarm <= kernel.now() && thread.is_ready_for(alarm) {
+                    // It is on its way, and ringing would only slow both threads down.
+                    thread.called_at.get_or_insert(alarm);
+                } else {
+                    // This is done again until it answers, since a ring can be missed.
+                    thread.call(self.wall.now());
+                }
             }
         }
+    }
+
+    /// The lookout for the calling thread, if it goes on to run a process until `alarm`.
+    #[inline]
+    pub(in crate::cpu) fn lookout(
+        &mut self,
+        kernel: &Kernel,
+        alarm: Instant,
+        activity: Activity,
+    ) -> Option<Lookout> {
+        let (wall, own) = (self.wall, self.own(kernel));
+        let briefing = Briefing { wall, alarm, lull: own.approach.lull(alarm) };
+        own.polls.map(|_| Lookout::new(briefing, own.call.clone(), activity))
     }
 
     /// The calling thread is back in the loop. Finds the time that it alone has lost.
@@ -206,7 +157,7 @@ impl ParallelClock {
             .max(called_at.map_or(Duration::ZERO, |time| now - time));
         (own.polls, own.seen) = (None, now);
         own.queued_at.take_if(|_| kernel.running().is_none() || now >= kernel.window_end());
-        own.is_called.store(false, Relaxed);
+        own.call.set(false);
 
         // From an alarm that was served late, or is not yet, it counts as a stall of the whole module.
         let start = now - absent;
@@ -238,8 +189,8 @@ impl ParallelClock {
     }
 
     fn plan_wait(&mut self, kernel: &Kernel, until: Instant, manner: Manner) {
-        let is_called = self.own(kernel).is_called.clone();
-        self.wait = Some(Wait { until: self.wall.host_time(until), manner, is_called });
+        let call = self.own(kernel).call.clone();
+        self.wait = Some(Wait { until: self.wall.host_time(until), manner, call });
     }
 
     pub fn take_wait(&mut self) -> Option<Wait> {
@@ -279,6 +230,19 @@ impl ParallelClock {
         must_wait
     }
 
+    /// Whether the calling thread is to poll the next process now, in a rehearsal of its switch.
+    fn rehearses(&mut self, kernel: &Kernel, alarm: Instant) -> bool {
+        let own = self.own(kernel);
+        if !own.approach.rehearse(own.seen, alarm) {
+            return false;
+        }
+        let Some((next, _)) = kernel.next_to_run() else { return false };
+        let mut polled = self.threads.iter().filter_map(|it| it.polls);
+        let is_free = !polled.any(|other| self.exclusion.is_between(next, other));
+        self.own(kernel).polls = is_free.then_some(next);
+        is_free
+    }
+
     /// Takes the halted kernel one step through a stall. The loop has to see each alarm on the way.
     #[cold]
     fn sit_out_stall(&mut self, kernel: &mut Kernel, alarm: Instant) {
@@ -294,29 +258,16 @@ impl ParallelClock {
     }
 }
 
-impl CoreThread {
-    fn call(&mut self, now: Instant) {
-        let Some(handle) = &self.handle else { return };
-        self.called_at.get_or_insert(now);
-        self.is_called.store(true, Relaxed);
-        if self.polls.is_some() {
-            self.approach.interrupt_now();
-        } else if self.sleeps_until.is_some() {
-            handle.unpark();
-        }
-    }
-}
-
 impl Timekeeper for ParallelClock {
     fn start(&mut self) -> io::Result<Option<String>> {
         let mut warning = None;
         for thread in &mut self.threads {
-            warning = thread.approach.start(self.demand)?;
+            warning = thread.approach.measure_host(self.demand)?;
             thread.approach.leave_thread();
-            self.wall = thread.approach.wall;
         }
-        self.threads.iter_mut().for_each(|it| it.approach.wall = self.wall);
         let (cores, there) = (self.threads.len(), thread::available_parallelism()?.get());
+        self.wall = self.threads[cores - 1].approach.start_wall_clock(self.demand);
+        self.threads.iter_mut().for_each(|it| it.approach.start(self.wall));
         let shortage = (there < cores).then(|| {
             format!(
                 "the module has {cores} cores, but the host gives wasm653 only {there}, so they \
@@ -337,13 +288,16 @@ impl Timekeeper for ParallelClock {
     fn serve_interrupts(&mut self, kernel: &mut Kernel) {
         let now = kernel.now();
         let is_awaited = |(core, thread): (CoreIndex, &CoreThread)| {
-            kernel.alarm_of(core) <= now && (thread.polls.is_some() || thread.seen < now)
+            let (alarm, has_arrived) =
+                (kernel.alarm_of(core), thread.polls.is_none() && thread.seen >= now);
+            alarm <= now && !has_arrived && !thread.is_ready_for(alarm)
         };
         if kernel.cores().zip(&self.threads).any(is_awaited) {
             return self.give_way(kernel);
         }
         let own = self.own(kernel);
         let (seen, least) = (own.seen, own.approach.margins.stall);
+        own.approach.end_rehearsal(seen);
         if !self.is_halted && seen - now >= least {
             self.begin_stall(seen - now);
             (self.last_stall, self.is_halted) = (now..seen, true);
@@ -370,10 +324,13 @@ impl Timekeeper for ParallelClock {
         if seen >= first_alarm {
             return Step::LookAgain;
         }
-        if !self.exclusion.taking_turns.is_empty() && self.waits_for_turn(kernel, alarm) {
+        self.own(kernel).approach.end_rehearsal(seen);
+        if self.waits_for_turn(kernel, alarm) {
             return Step::LookAgain;
         }
-        let Some(start) = self.own(kernel).window_start.take() else { return Step::Dispatch };
+        let Some(start) = self.own(kernel).window_start.take() else {
+            return if self.rehearses(kernel, alarm) { Step::Rehearse } else { Step::Dispatch };
+        };
         if kernel.running().is_some() {
             self.lateness.record(seen - start);
         }
@@ -391,7 +348,10 @@ impl Timekeeper for ParallelClock {
         own.sleeps_until = own.approach.plan_idling(kernel, time);
         match own.sleeps_until {
             Some(wake) => self.plan_wait(kernel, wake, Manner::Sleep),
-            None => self.plan_wait(kernel, time, Manner::Spin),
+            None => {
+                let until = own.approach.next_step(time);
+                self.plan_wait(kernel, until, Manner::Spin)
+            }
         }
     }
 
@@ -409,9 +369,7 @@ impl Timekeeper for ParallelClock {
 
     #[inline]
     fn move_alarm(&mut self, kernel: &Kernel, _: PartitionIndex, alarm: Instant) {
-        let approach = &mut self.own(kernel).approach;
-        approach.forgo_rehearsal(alarm);
-        approach.watch(kernel.now(), alarm);
+        self.own(kernel).approach.watch(kernel.now(), alarm);
     }
 
     #[inline]

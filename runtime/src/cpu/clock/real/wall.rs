@@ -16,6 +16,11 @@ impl WallClock {
         Self { origin: std::time::Instant::now(), stretch }
     }
 
+    /// The same clock, with its time 0 moved to now.
+    pub fn restarted(self) -> Self {
+        Self::start(self.stretch)
+    }
+
     #[inline]
     pub fn now(&self) -> Instant {
         Instant::ZERO + self.module_length(self.origin.elapsed())

@@ -115,6 +115,15 @@ impl Interleaving {
         Some(time - into_quantum + self.quantum)
     }
 
+    /// Whether nothing that another core does can reach the selected one's process. It then finds the
+    /// same time with or without waiting for its turn.
+    #[inline]
+    pub fn is_out_of_reach(&self, kernel: &Kernel) -> bool {
+        kernel
+            .current_partition()
+            .is_some_and(|it| self.is_alone[it.0] && !kernel.waits_at_port(it))
+    }
+
     /// Whether the selected core would go next if its process returned to the loop now. If so, the
     /// module time is brought up to its own, and the process is spared the way there and back.
     #[inline]

@@ -88,6 +88,12 @@ impl Timekeeper for VirtualClock {
         self.interleaving.as_ref().is_none_or(|cores| cores.keeps_turn(kernel))
     }
 
+    #[inline(always)]
+    fn may_tell_time(&self, kernel: &mut Kernel) -> bool {
+        let may = |cores: &Interleaving| cores.is_out_of_reach(kernel) || cores.keeps_turn(kernel);
+        self.interleaving.as_ref().is_none_or(may)
+    }
+
     /// Takes what a partition ran past its last window out of this one.
     #[inline(always)]
     fn catch_up(&mut self, kernel: &mut Kernel, alarm: Instant) -> Step {
@@ -99,7 +105,8 @@ impl Timekeeper for VirtualClock {
         let payment = speed.debt.min(alarm - now);
         speed.debt -= payment;
         self.pass_time(kernel, now + payment);
-        Step::LookAgain
+        let is_only_core = self.interleaving.is_none();
+        if is_only_core && now + payment < alarm { Step::Dispatch } else { Step::LookAgain }
     }
 
     #[inline]
