@@ -1,25 +1,6 @@
-//! `--debug`, with the real LLDB in batch mode.
-
-use std::io::{BufRead, BufReader, Read, Write};
-use std::net::{TcpListener, TcpStream};
-use std::process::{Child, ChildStderr, ChildStdout, Stdio};
-
-use serde_json::json;
+//! The real LLDB, in batch mode.
 
 use super::*;
-
-/// The channel whose port `debugged.c` creates.
-const CHANNEL: &str = "[[channel]]\nkind = 'queuing'\nmax_message_size = 16\nmax_messages = 3\nsource = 'a.unused'\ndestinations = ['a.commands']\n";
-
-fn debugged(variant: &str, keys: &str) -> Project {
-    Project::guest(&format!("c_debugged{variant}")).with(keys).with(CHANNEL)
-}
-
-/// The number of the line in `debugged.c` that has this mark.
-fn line(mark: &str) -> usize {
-    let comment = format!("/* {mark} */");
-    inspected_source("debugged.c").lines().position(|it| it.ends_with(&comment)).unwrap() + 1
-}
 
 /// Puts the number of its line in place of each mark.
 fn with_lines(text: &str) -> String {
@@ -29,49 +10,6 @@ fn with_lines(text: &str) -> String {
         let end = part.find(|it: char| !it.is_ascii_lowercase()).unwrap_or(part.len());
         format!("{text}debugged.c:{}{}", line(&format!("@{}", &part[..end])), &part[end..])
     })
-}
-
-/// A run that waits for its debugger.
-struct Waiting {
-    run: Child,
-    stderr: BufReader<ChildStderr>,
-    /// What it has said so far.
-    said: String,
-}
-
-impl Waiting {
-    fn start(project: &Project, options: &str) -> Self {
-        let mut command =
-            project.command(&format!("run m.toml --debug a --events e.jsonl {options}"));
-        let mut run = command.stdout(Stdio::null()).stderr(Stdio::piped()).spawn().unwrap();
-        let (mut stderr, mut said) = (BufReader::new(run.stderr.take().unwrap()), String::new());
-        while !said.contains("lldb-22") {
-            assert!(stderr.read_line(&mut said).unwrap() > 0, "{said}");
-        }
-        Self { run, stderr, said }
-    }
-
-    fn connect(&self) -> TcpStream {
-        TcpStream::connect(self.address()).unwrap()
-    }
-
-    fn address(&self) -> &str {
-        self.said.split("connect://").nth(1).unwrap().split('\'').next().unwrap()
-    }
-
-    /// Waits for the run to end well, and gives all that it has said.
-    fn finish(mut self) -> String {
-        self.stderr.read_to_string(&mut self.said).unwrap();
-        assert_eq!(self.run.wait().unwrap().code(), Some(0), "{}", self.said);
-        std::mem::take(&mut self.said)
-    }
-}
-
-impl Drop for Waiting {
-    fn drop(&mut self) {
-        _ = self.run.kill();
-        _ = self.run.wait();
-    }
 }
 
 /// Gives LLDB a script through the command that the run prints. Each line of it is a command, or
@@ -107,12 +45,6 @@ fn debug(project: &Project, options: &str, script: &str) -> String {
         }
     }
     waiting.finish()
-}
-
-#[track_caller]
-fn assert_same_events(project: &Project, options: &str) {
-    project.run(&format!("{options} --events plain.jsonl"));
-    assert!(project.read("plain.jsonl") == project.read("e.jsonl"), "debugging changed the events");
 }
 
 #[test]
@@ -445,162 +377,4 @@ fn an_image_without_dwarf_still_has_functions_and_threads() {
     let said = debug(&Project::hello(""), "--frames 1000000", script);
     assert_has(&said, "warning: --debug: the image of partition a has no DWARF");
     assert_has(&said, "1 major frame");
-}
-
-/// One side of the Debug Adapter Protocol, which editors speak.
-struct Editor {
-    adapter: Child,
-    answers: BufReader<ChildStdout>,
-}
-
-impl Editor {
-    fn send(&mut self, command: &str, arguments: Value) {
-        let request =
-            json!({ "seq": 1, "type": "request", "command": command, "arguments": arguments })
-                .to_string();
-        write!(
-            self.adapter.stdin.as_mut().unwrap(),
-            "Content-Length: {}\r\n\r\n{request}",
-            request.len()
-        )
-        .unwrap();
-    }
-
-    /// The body of the next response to this command, or of the next such event.
-    fn wait_for(&mut self, name: &str) -> Value {
-        loop {
-            let mut header = String::new();
-            while !header.ends_with("\r\n\r\n") {
-                assert!(self.answers.read_line(&mut header).unwrap() > 0, "there was no {name}");
-            }
-            let mut body = vec![0; header.split_whitespace().nth(1).unwrap().parse().unwrap()];
-            self.answers.read_exact(&mut body).unwrap();
-            let message: Value = serde_json::from_slice(&body).unwrap();
-            if message["command"] == name || message["event"] == name {
-                return message["body"].clone();
-            }
-        }
-    }
-
-    fn ask(&mut self, command: &str, arguments: Value) -> Value {
-        self.send(command, arguments);
-        self.wait_for(command)
-    }
-}
-
-#[test]
-fn the_launch_configuration_in_the_manual_works_with_an_editor() {
-    let project = debugged("", "");
-    let waiting = Waiting::start(&project, "--frames 3");
-    let manual = fs::read_to_string(repository("docs/debugging.md")).unwrap();
-    let launch = manual.split("```json").nth(1).unwrap().split("```").next().unwrap();
-    let launch: Value =
-        serde_json::from_str(&launch.replace("127.0.0.1:6530", waiting.address())).unwrap();
-    let configuration = &launch["configurations"][0];
-
-    let mut adapter = Command::new("timeout");
-    adapter.args(["120", configuration["debugAdapterExecutable"].as_str().unwrap()]);
-    let mut adapter = adapter.stdin(Stdio::piped()).stdout(Stdio::piped()).spawn().unwrap();
-    let mut editor = Editor { answers: BufReader::new(adapter.stdout.take().unwrap()), adapter };
-    editor.ask(
-        "initialize",
-        json!({ "adapterID": "lldb-dap", "linesStartAt1": true, "pathFormat": "path" }),
-    );
-    editor.send("attach", configuration.clone());
-    editor.wait_for("initialized");
-    let source = json!({ "path": "debugged.c" });
-    editor.ask(
-        "setBreakpoints",
-        json!({ "source": source, "breakpoints": [{ "line": line("@print") }] }),
-    );
-    editor.send("configurationDone", json!({}));
-    let thread = editor.wait_for("stopped")["threadId"].clone();
-    let frame = editor.ask("stackTrace", json!({ "threadId": thread }))["stackFrames"][0].clone();
-    assert_eq!(frame["line"], line("@print"));
-    let mine = editor.ask(
-        "evaluate",
-        json!({ "expression": "mine", "frameId": frame["id"], "context": "hover" }),
-    );
-    assert_eq!(mine["result"], "101");
-    editor.ask("disconnect", json!({}));
-    drop(editor.adapter.stdin.take());
-    editor.adapter.wait().unwrap();
-    waiting.finish();
-}
-
-/// Reads up to the end of the next packet.
-fn reply(client: &mut TcpStream) -> String {
-    let mut text = String::new();
-    while text.chars().nth_back(2) != Some('#') {
-        let mut byte = [0];
-        client.read_exact(&mut byte).unwrap();
-        text.push(byte[0].into());
-    }
-    text
-}
-
-fn packet(text: &str) -> Vec<u8> {
-    format!("${text}#{:02x}", text.bytes().fold(0, u8::wrapping_add)).into_bytes()
-}
-
-#[test]
-fn a_module_that_never_waits_can_be_interrupted() {
-    let project = Project::guest("c_spinning");
-    let waiting = Waiting::start(&project, "--duration 1000000s");
-    let mut client = waiting.connect();
-    client.write_all(&[packet("c"), vec![3]].concat()).unwrap();
-    assert_has(&reply(&mut client), "$T02thread:");
-    client.write_all(&packet("k")).unwrap();
-    waiting.finish();
-}
-
-#[test]
-fn a_client_that_leaves_or_sends_nonsense_lets_the_run_go_on_unchanged() {
-    let project = debugged("", "");
-    let odd = [
-        "m0,ffffffffffff",
-        "mffffffffffffffff,10",
-        "Z0,0,0",
-        "Z2,ffffffff,8",
-        "qWasmCallStack:99",
-        "qWasmLocal:99;1",
-        "p7",
-        "qThreadStopInfoz",
-        "vCont;s:99",
-    ];
-    let long = [b"$".to_vec(), vec![b'x'; 1 << 20]].concat();
-    let nonsense =
-        [Vec::new(), b"GET / HTTP/1.1\r\n\r\n".to_vec(), b"$?#00".to_vec(), b"$m1".to_vec(), long];
-    for bytes in nonsense.into_iter().chain(odd.map(packet)) {
-        let waiting = Waiting::start(&project, "--frames 3");
-        // The run may close the connection before it has all of them.
-        _ = waiting.connect().write_all(&bytes);
-        waiting.finish();
-        assert_same_events(&project, "--frames 3");
-    }
-}
-
-#[test]
-fn what_cannot_be_debugged_is_refused_with_the_reason() {
-    let (project, taken) = (Project::hello(""), TcpListener::bind("127.0.0.1:0").unwrap());
-    let port = taken.local_addr().unwrap().port();
-    for (options, reason) in [
-        (
-            format!("--debug a --debug-port {port}"),
-            format!("cannot wait for a debugger on port {port}"),
-        ),
-        ("--debug a --clock real".into(), "needs the virtual clock".into()),
-        ("--debug nobody".into(), "nobody".into()),
-        ("--debug-port 1".into(), "--debug <PARTITION>".into()),
-    ] {
-        let ran = project.try_run(&options);
-        assert_eq!(ran.status, Some(2));
-        assert_has(&ran.stderr, &reason);
-    }
-    let component = r#"(component
-        (core module $m (func (export "i")) (func (export "r") (param i32)))
-        (core instance $i (instantiate $m))
-        (func (export "initialize") (canon lift (core func $i "i")))
-        (func (export "run-process") (param "entry-point" u32) (canon lift (core func $i "r"))))"#;
-    assert_has(&Project::new(&[component.into()]).try_run("--debug a").stderr, "is a component");
 }
