@@ -15,6 +15,8 @@ pub const LANGUAGE: Language = Language { name: "assemblyscript", build, lint };
 pub const ASSEMBLYSCRIPT: &str = "assemblyscript@0.28.20";
 pub const PRETTIER: &str = "prettier@3.10.3";
 const BINDINGS: &str = "guest-sdk/assemblyscript/apex.ts";
+/// The tests' guests import it, and it is no guest itself.
+const SHARED: &str = "runtime/tests/guests/assemblyscript/start.ts";
 /// The options of a project from `wasm653 new`.
 const CONFIG: &str = "runtime/assets/new/assemblyscript/asconfig.json";
 pub const TRANSFORM: &str = "guest-sdk/assemblyscript/preemption.mjs";
@@ -34,10 +36,11 @@ fn build(guests: &Path) -> Result<()> {
         let image = guests.join(format!("assemblyscript_{name}.wasm"));
         let mut asc = command(&asc);
         asc.arg(source).args(options).args(EXPORTED_TYPES).arg("--outFile").arg(&image);
-        let inputs = [source.into(), BINDINGS.into(), CONFIG.into(), TRANSFORM.into()];
+        let inputs =
+            [source.into(), BINDINGS.into(), SHARED.into(), CONFIG.into(), TRANSFORM.into()];
         guest::build(&image, ASSEMBLYSCRIPT, &inputs, &mut asc)
     };
-    for source in guest::sources("assemblyscript", "ts")? {
+    for source in guest::sources("assemblyscript", "ts")?.into_iter().filter(|it| it != SHARED) {
         let stem = guest::stem(&source);
         build(&source, &stem, &["--config".as_ref(), config.as_ref()])?;
         if stem == "heap" {

@@ -2,6 +2,7 @@
 // printed in only one place, so that the optimiser inlines the code that spells it.
 
 import * as apex from "../../../../guest-sdk/assemblyscript/apex";
+import { start } from "./start";
 
 const PREEMPTIONS = 20_000;
 
@@ -28,19 +29,6 @@ function runHigh(): void {
   assert(lowRounds > 1000);
   console.log("done");
   apex.setPartitionMode(apex.OperatingMode.Idle);
-}
-
-function start(name: string, entryPoint: apex.EntryPoint, basePriority: apex.Priority): void {
-  const period = apex.INFINITE_TIME_VALUE;
-  const attributes: apex.ProcessAttribute = {
-    name,
-    entryPoint,
-    basePriority,
-    period,
-    timeCapacity: period,
-    stackSize: 8192,
-  };
-  apex.check(apex.start(apex.createProcess(attributes).unwrap()));
 }
 
 start("low", runLow, 10);

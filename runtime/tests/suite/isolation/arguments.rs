@@ -229,15 +229,8 @@ fn bad(function: &Function, role: Role, abi: Abi) -> Vec<(i64, Vec<&'static str>
             (Shape::Id, _) => all(&[0, i32::MIN.into(), i32::MAX.into()], "INVALID_PARAM"),
             (_, "max-message-size" | "max-nb-message") => all(&EXTREMES, refusal),
             _ => {
-                let harmless = [
-                    "",
-                    "NO_ACTION",
-                    "NOT_AVAILABLE",
-                    "INVALID_PARAM",
-                    "INVALID_CONFIG",
-                    "INVALID_MODE",
-                ];
-                [i64::MIN, i64::MAX, i32::MAX.into()].map(|it| (it, harmless.to_vec())).to_vec()
+                let harmless = Vec::from_iter(ANY.iter().copied().filter(|&it| it != VIOLATION));
+                [i64::MIN, i64::MAX, i32::MAX.into()].map(|it| (it, harmless.clone())).to_vec()
             }
         },
     }
