@@ -115,7 +115,7 @@ fn lock(root: &Path, path: &Path) -> Result<File> {
             file.write_all(VERSION.as_bytes())?;
             file.sync_all()
         })?;
-    } else if version != VERSION.as_bytes() {
+    } else if version.trim_ascii() != VERSION.trim_ascii().as_bytes() {
         bail!(
             "the storage folder {} has the form {:?}, and this wasm653 reads {:?}\nhelp: use the \
              wasm653 that wrote it, or another folder",

@@ -2,7 +2,8 @@
 //! first, in hexadecimal.
 //!
 //! Entries are appended, and the file is written afresh when it has grown to twice the logbook's
-//! length. A last line without its end was cut short by a kill, and is read as an aborted entry.
+//! length. A last line without its end may have been cut short by a kill. So it is read as an aborted
+//! entry, unless it is as long as an entry can be.
 
 use std::collections::VecDeque;
 use std::fmt::Write as _;
@@ -51,13 +52,16 @@ fn lines<'a>(entries: impl IntoIterator<Item = &'a Entry>) -> String {
 
 /// Gives `None` for a line that is no entry of at most `longest` bytes.
 fn entry(line: &[u8], longest: usize) -> Option<Entry> {
-    let Some(line) = line.strip_suffix(b"\n").filter(|&it| it != ABORTED.as_bytes()) else {
-        return Some(None);
-    };
     let digit = |it: &u8| char::from(*it).to_digit(16);
     let byte = |pair: &[u8]| Some((digit(&pair[0])? * 16 + digit(pair.get(1)?)?) as u8);
-    let bytes: Arc<[u8]> = line.chunks(2).map(byte).collect::<Option<_>>()?;
-    (1..=longest).contains(&bytes.len()).then_some(Some(bytes))
+    let bytes: Option<Arc<[u8]>> = line.trim_ascii().chunks(2).map(byte).collect();
+    if !line.ends_with(b"\n") {
+        Some(bytes.filter(|it| it.len() == longest))
+    } else if line.trim_ascii() == ABORTED.as_bytes() {
+        Some(None)
+    } else {
+        bytes.filter(|it| (1..=longest).contains(&it.len())).map(Some)
+    }
 }
 
 impl LogbookFile {
@@ -92,11 +96,10 @@ impl LogbookFile {
     }
 
     fn parse(&mut self, text: &[u8], logbook: &Logbook) -> Result<()> {
-        // An editor on Windows, or Git, may have changed the line ends.
-        let text: Vec<u8> = text.iter().copied().filter(|&it| it != b'\r').collect();
+        // An editor or Git may have changed the line ends, or left spaces and empty lines.
         let mut lines = text.split_inclusive(|&it| it == b'\n');
         let header = lines.next().unwrap_or_default();
-        if header != self.header.as_bytes() {
+        if header.trim_ascii() != self.header.trim_ascii().as_bytes() {
             bail!(
                 "{} was written for {:?}, but the logbook {} has {}\nhelp: configure the sizes that \
                  it was written for, or move the file away",
@@ -106,7 +109,7 @@ impl LogbookFile {
                 self.header.trim_end(),
             );
         }
-        for (line, number) in lines.zip(2..) {
+        for (line, number) in lines.zip(2..).filter(|it| !it.0.trim_ascii().is_empty()) {
             let Some(entry) = entry(line, logbook.max_message_size as usize) else {
                 bail!(
                     "line {number} of {} is no entry of this logbook\nhelp: correct or remove the \

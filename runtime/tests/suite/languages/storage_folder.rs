@@ -199,6 +199,19 @@ fn an_entry_that_a_kill_cut_short_is_aborted() {
     assert!(fs::read_to_string(bench.path(LOGBOOK)).unwrap().contains("07000000\naborted\n"));
 }
 
+#[test]
+fn a_folder_that_an_editor_or_git_has_saved_again_still_opens() {
+    for (line_end, last) in [("\r\n", "\r\n"), (" \n", "\n\n \n"), ("\n\n", "\n "), ("\n", "")] {
+        let bench = Bench::new();
+        drop(bench.module(Clock::Virtual).unwrap());
+        let header = fs::read_to_string(bench.path(LOGBOOK)).unwrap();
+        let entries = [header.trim_end(), "aborted", "07000000"].join(line_end);
+        fs::write(bench.path(LOGBOOK), entries + last).unwrap();
+        fs::write(bench.path("kept/.wasm653/version"), format!("wasm653 storage 1{last}")).unwrap();
+        assert_eq!(bench.found(), [0, 7]);
+    }
+}
+
 #[cfg(target_os = "linux")]
 mod bad_disks {
     use std::os::unix::fs::{PermissionsExt, symlink};
