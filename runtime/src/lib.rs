@@ -34,7 +34,7 @@ pub use builder::Builder;
 pub use clock::{Clock, Timer};
 #[cfg(feature = "cli")]
 #[doc(hidden)]
-pub use command::{answer_requests, run_command};
+pub use command::{Debugged, answer_requests, run_command};
 pub use config::Config;
 pub use event::{Event, EventKind, Frame, Observer, RaceAccess, Share};
 pub use fault::{Effect, Fault};

@@ -5,6 +5,7 @@ use std::path::{Path, PathBuf};
 
 use anyhow::{Result, bail};
 
+use crate::languages;
 use crate::shell::{self, cargo, files, probe, target};
 
 const CARGO_FUZZ: &str = "cargo-fuzz@0.13.2";
@@ -40,7 +41,12 @@ fn seeds(name: &str) -> Result<Vec<PathBuf>> {
         }
         "protocol" => files("runtime/fuzz/seeds", "jsonl"),
         "import" => files("runtime/fuzz/seeds", "xml"),
-        "logbook" => files("runtime/fuzz/seeds", "txt"),
+        "storage" => files("runtime/fuzz/seeds", "txt"),
+        "debugger" => {
+            // It debugs one of the C guests, which have variables to show.
+            languages::build(&["c"])?;
+            files("runtime/fuzz/seeds", "packets")
+        }
         _ => {
             let targets = files("runtime/fuzz/fuzz_targets", "rs")?;
             let names: Vec<_> = targets.iter().filter_map(|it| it.file_stem()?.to_str()).collect();

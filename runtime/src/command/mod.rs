@@ -7,6 +7,7 @@
 mod bench;
 mod built_in;
 mod cc;
+mod debugged;
 mod demo;
 mod exit_status;
 mod inspection;
@@ -28,6 +29,7 @@ use std::process::ExitCode;
 use anyhow::Result;
 use clap::{CommandFactory, Parser, Subcommand};
 
+pub use self::debugged::Debugged;
 use self::print::{print, say};
 pub use self::serve::answer_requests;
 use crate::Config;

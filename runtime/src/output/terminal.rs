@@ -52,9 +52,17 @@ struct State {
     failures: [Option<io::Error>; 2],
     shows_status: bool,
     is_output_taken: bool,
+    is_silent: bool,
 }
 
 impl Terminal {
+    /// One that drops every line.
+    pub fn silent() -> Self {
+        let terminal = Self::default();
+        terminal.state().is_silent = true;
+        terminal
+    }
+
     /// Sends every line to standard error from now on, and leaves standard output to a protocol.
     pub fn keep_off_standard_output(&self) {
         self.state().is_output_taken = true;
@@ -112,7 +120,7 @@ impl State {
         }
         self.set_status(None);
         let failure = &mut self.failures[self.stream as usize];
-        if failure.is_none() {
+        if failure.is_none() && !self.is_silent {
             *failure = self.stream.write(&self.pending).err();
         }
         self.pending.clear();
