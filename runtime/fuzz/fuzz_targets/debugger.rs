@@ -66,7 +66,7 @@ fn is_console_output(replies: &mut impl BufRead) -> io::Result<bool> {
     Ok(packet.starts_with(b"O") && packet != b"OK#")
 }
 
-libfuzzer_sys::fuzz_target!(init: _ = LazyLock::force(&GUEST), |lines: &[u8]| {
+libfuzzer_sys::fuzz_target!(|lines: &[u8]| {
     let (debugged, undisturbed) = &*GUEST;
     let (mut module, address) = debugged.listen().unwrap();
     let stream = TcpStream::connect(address).unwrap();

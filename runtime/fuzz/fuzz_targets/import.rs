@@ -1,4 +1,5 @@
-//! Any bytes, as XML files that include each other, are refused or imported. Neither panics.
+//! Any bytes, as XML files that include each other, are refused or give TOML that has partitions.
+//! Neither panics.
 //!
 //! Form feeds part the files, which are named `0.xml`, `1.xml` and so on.
 
@@ -12,6 +13,7 @@ libfuzzer_sys::fuzz_target!(|files: &[u8]| {
         std::fs::write(folder.path().join(format!("{number}.xml")), file).unwrap();
     }
     if let Ok(imported) = import_xml(folder.path().join("0.xml")) {
-        assert!(imported.toml.contains("[module]"));
+        let tables: toml::Table = imported.toml.parse().unwrap();
+        assert!(tables["partition"].is_array());
     }
 });
