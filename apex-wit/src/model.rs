@@ -26,8 +26,8 @@ impl Interface {
         self.name == "block-copies"
     }
 
-    /// Whether C has it in `ARINC653P2.h` alone. These groups define words as common as READ and
-    /// SET, which a program that knows nothing of them is free to use.
+    /// Whether C has it in `wasm653/storage.h` alone. These groups define words as common as READ
+    /// and SET, which a program that knows nothing of them is free to use.
     pub fn has_own_header(&self) -> bool {
         matches!(self.name.as_str(), "logbook" | "file-system" | "memory-block")
     }

@@ -6,7 +6,7 @@
  * keeps its latest number in a memory block, which other partitions could read.
  */
 
-#include <ARINC653P2.h>
+#include <wasm653/storage.h>
 #include <stdio.h>
 
 #define PERIOD 20000000LL

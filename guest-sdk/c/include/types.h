@@ -1,3 +1,9 @@
+/* A program's own header of this name is preferred, wherever it is in the search path. */
+#if __has_include_next(<types.h>)
+#pragma clang diagnostic ignored "-Wgnu-include-next"
+#include_next <types.h>
+#else
+
 /* The basic types and constants that programs for POK and JetOS take for granted. */
 
 #ifndef WASM653_TYPES_H
@@ -15,5 +21,7 @@ typedef int bool_t;
 typedef int pok_bool_t;
 typedef uint32_t pok_size_t;
 typedef uint64_t pok_time_t;
+
+#endif
 
 #endif

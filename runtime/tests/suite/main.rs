@@ -15,6 +15,7 @@ mod languages;
 mod marked;
 mod memory_blocks;
 mod released_files;
+mod released_library;
 mod released_runs;
 mod scenarios;
 mod support;

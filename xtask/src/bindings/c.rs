@@ -1,4 +1,4 @@
-//! `ARINC653.h` and `ARINC653P2.h`: the C ABI as it is, under the standard's names.
+//! `ARINC653.h` and `wasm653/storage.h`: the C ABI as it is, under the standard's names.
 
 use wasm653_apex_wit::{Field, Function, Interface, Outcome, Shape, Type, standard_name};
 
@@ -9,8 +9,8 @@ pub(super) fn header() -> String {
     file(include_str!("c_head.h"), false)
 }
 
-pub(super) fn part_2_header() -> String {
-    file(include_str!("c_part_2_head.h"), true)
+pub(super) fn storage_header() -> String {
+    file(include_str!("c_storage_head.h"), true)
 }
 
 fn file(head: &str, is_own: bool) -> String {

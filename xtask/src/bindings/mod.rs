@@ -16,7 +16,7 @@ use anyhow::{Context, Result};
 fn files() -> [(&'static str, String); 5] {
     [
         ("guest-sdk/c/include/ARINC653.h", c::header()),
-        ("guest-sdk/c/include/ARINC653P2.h", c::part_2_header()),
+        ("guest-sdk/c/include/wasm653/storage.h", c::storage_header()),
         ("guest-sdk/zig/apex.zig", zig::module()),
         ("guest-sdk/assemblyscript/apex.ts", assemblyscript::module()),
         ("guest-sdk/go/apex.go", go::module()),

@@ -92,7 +92,7 @@ fn lint() -> Result<()> {
     let mut sources = [guest::sources("c", "c")?, guest::templates("c", "c")?].concat();
     sources.extend(files(AUTOPILOT, "c")?);
     let mut headers = files(INCLUDE, "h")?;
-    let generated = ["ARINC653.h", "ARINC653P2.h"].map(|it| Path::new(INCLUDE).join(it));
+    let generated = ["ARINC653.h", "wasm653/storage.h"].map(|it| Path::new(INCLUDE).join(it));
     headers.retain(|header| !generated.contains(header));
 
     let format = ["--dry-run", "--Werror"];

@@ -1,2 +1,10 @@
+/* A program's own header of this name is preferred, wherever it is in the search path. */
+#if __has_include_next(<core/partition.h>)
+#pragma clang diagnostic ignored "-Wgnu-include-next"
+#include_next <core/partition.h>
+#else
+
 /* Programs for POK include this by habit. Its services are not APEX, and wasm653 has none. */
-#include "../types.h"
+#include <types.h>
+
+#endif

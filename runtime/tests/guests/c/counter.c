@@ -3,7 +3,7 @@
  * that APEX appends to, a file that the C library replaces, and a logbook.
  */
 
-#include <ARINC653P2.h>
+#include <wasm653/storage.h>
 
 #include "start.h"
 

@@ -14,7 +14,7 @@
 #include <unistd.h>
 #include <wasi/api.h>
 
-#include <ARINC653P2.h>
+#include <wasm653/storage.h>
 
 #define REFUSED(call, number) CHECK((errno = 0, (call), errno == (number)))
 
@@ -79,7 +79,9 @@ static void use_directories(void) {
                        it->d_type == DT_DIR ? '/' : ' ');
     }
     CHECK(!strcmp(names, "dir/log ") && directory && closedir(directory) == 0);
-    CHECK(rmdir("/data/dir") == 0 && unlink("/data/log") == 0);
+    REFUSED(unlink("/data/log/"), ENOTDIR);
+    REFUSED(rename("/data/log", "/maps/log"), EXDEV);
+    CHECK(rmdir("/data/dir/") == 0 && unlink("/data/log") == 0);
 }
 
 static void stay_inside(void) {

@@ -1,6 +1,6 @@
-/* Calls every service of ARINC653P2.h. Prints each failed check, and then "done". */
+/* Calls every service of wasm653/storage.h. Prints each failed check, and then "done". */
 
-#include <ARINC653P2.h>
+#include <wasm653/storage.h>
 
 #include "check.h"
 #include "start.h"

@@ -4,6 +4,7 @@ mod command;
 mod library;
 mod plain;
 mod porting;
+mod released;
 mod runtime;
 
 use std::fs;

@@ -1,0 +1,2 @@
+/* Where POK keeps it. */
+#include <stdlib.h>

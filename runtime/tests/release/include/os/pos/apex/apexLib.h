@@ -1,0 +1,1 @@
+#include "../../../apex/apexLib.h"
