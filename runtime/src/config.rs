@@ -25,7 +25,9 @@ impl Config {
         Description::load(path.as_ref()).map(Self)
     }
 
-    /// Reads a configuration from text. `image` gives the bytes of each `image` path in it.
+    /// Reads a configuration from text. `image` gives the bytes of each file that it names: each
+    /// `image`, and each memory block's `from`. A volume's `from` is a folder of the host, and must
+    /// be an absolute path here.
     ///
     /// # Errors
     ///

@@ -35,14 +35,17 @@ fn module(clock: Clock, has_stack: bool, writer: &str, reader: &str) -> Module {
     };
     let text = format!(
         "[module]\nhealth = {{ power_fail = 'reset', hardware_fault = 'reset' }}\n{}{}\
-         [[memory_block]]\nname = 'table'\nsize = '1MiB'\nfrom = {:?}\n\
+         [[memory_block]]\nname = 'table'\nsize = '1MiB'\nfrom = 'first bytes'\n\
          access = {{ writer = 'read_write', reader = 'read' }}",
         partition("writer"),
         partition("reader"),
-        repository("LICENSE-MIT")
     );
-    let image = |name: &str| Ok(guest(has_stack, if name == "writer" { writer } else { reader }));
-    builder(&Config::from_toml(&text, image).unwrap()).clock(clock).build().unwrap()
+    let file = |name: &str| match name {
+        "writer" => Ok(guest(has_stack, writer)),
+        "reader" => Ok(guest(has_stack, reader)),
+        _ => std::fs::read(repository("LICENSE-MIT")),
+    };
+    builder(&Config::from_toml(&text, file).unwrap()).clock(clock).build().unwrap()
 }
 
 const INCREMENT: &str =

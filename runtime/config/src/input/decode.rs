@@ -41,19 +41,21 @@ pub const TOML: Format = Format {
 
 /// Reads a file, but never much more than `limit` bytes of it.
 pub(crate) fn read_at_most(path: &Path, limit: u64) -> io::Result<Vec<u8>> {
-    let too_large = || {
-        let problem = format!("it is larger than the limit of {}", Size(limit));
-        io::Error::new(io::ErrorKind::FileTooLarge, problem)
-    };
     let file = File::open(path)?;
     let length = file.metadata()?.len();
     if length > limit {
-        return Err(too_large());
+        return Err(too_large(limit));
     }
     // A pipe has no length to ask for.
     let mut bytes = Vec::with_capacity(length as usize);
     file.take(limit + 1).read_to_end(&mut bytes)?;
-    if bytes.len() as u64 > limit { Err(too_large()) } else { Ok(bytes) }
+    if bytes.len() as u64 > limit { Err(too_large(limit)) } else { Ok(bytes) }
+}
+
+/// The error for a file that has more than `limit` bytes.
+pub(crate) fn too_large(limit: u64) -> io::Error {
+    let problem = format!("it is larger than the limit of {}", Size(limit));
+    io::Error::new(io::ErrorKind::FileTooLarge, problem)
 }
 
 impl Source {

@@ -10,7 +10,7 @@ mod table;
 pub mod units;
 
 pub use decode::{Format, TOML};
-pub(crate) use decode::{UNDECODED, read_at_most};
+pub(crate) use decode::{UNDECODED, read_at_most, too_large};
 pub(crate) use mistake::closest;
 pub use mistake::{Mistake, is_unprintable, list};
 pub use source::{Place, Source};

@@ -7,17 +7,15 @@ use std::{fs, io};
 
 use anyhow::Result;
 
+use super::origin::Origin;
 use crate::input::units::Size;
-use crate::input::{Mistake, closest, read_at_most};
+use crate::input::{Mistake, closest};
 use crate::{Program, limits};
-
-/// Gives the bytes for an `image` path.
-pub(super) type Fetch<'a> = &'a mut dyn FnMut(&str) -> Result<Vec<u8>, Mistake>;
 
 const SHRINK: &str = "build the image with optimisation and without debug information";
 
 /// Gives each program its bytes. Those that name one path share them.
-pub(super) fn fetch_all(programs: &mut [Program], fetch: Fetch<'_>) -> Result<()> {
+pub(super) fn fetch_all(programs: &mut [Program], origin: &mut Origin<'_>) -> Result<()> {
     let mut fetched: HashMap<&str, Arc<[u8]>> = HashMap::new();
     let mut total = 0;
     for Program { path, bytes, place, .. } in programs {
@@ -25,16 +23,12 @@ pub(super) fn fetch_all(programs: &mut [Program], fetch: Fetch<'_>) -> Result<()
             *bytes = Arc::clone(shared);
             continue;
         }
-        let image = fetch(path).map_err(|mistake| place.report(mistake))?;
+        let image = fetch(path, origin).map_err(|mistake| place.report(mistake))?;
         total += image.len() as u64;
-        for (what, size, limit) in [
-            ("the image has", image.len() as u64, limits::IMAGE_SIZE),
-            ("the images so far have", total, limits::TOTAL_IMAGE_SIZE),
-        ] {
-            if size > limit {
-                let problem = format!("{what} {size} bytes, and the limit is {}", Size(limit));
-                return Err(place.error(problem, SHRINK));
-            }
+        if total > limits::TOTAL_IMAGE_SIZE {
+            let limit = Size(limits::TOTAL_IMAGE_SIZE);
+            let problem = format!("the images so far have {total} bytes, and the limit is {limit}");
+            return Err(place.error(problem, SHRINK));
         }
         *bytes = image.into();
         fetched.insert(path, Arc::clone(bytes));
@@ -42,19 +36,14 @@ pub(super) fn fetch_all(programs: &mut [Program], fetch: Fetch<'_>) -> Result<()
     Ok(())
 }
 
-pub(super) fn read_file(path: &Path) -> Result<Vec<u8>, Mistake> {
-    // Opening a named pipe would wait for ever, so the kind is asked first.
-    let bytes = fs::metadata(path).and_then(|metadata| match metadata.is_file() {
-        true => read_at_most(path, limits::IMAGE_SIZE),
-        false => Err(io::Error::other("it is not a regular file")),
-    });
-    bytes.map_err(|error| match error.kind() {
-        io::ErrorKind::NotFound => missing(path),
-        _ => unreadable(path, error),
+fn fetch(path: &str, origin: &mut Origin<'_>) -> Result<Vec<u8>, Mistake> {
+    origin.file(path, limits::IMAGE_SIZE).map_err(|error| match (error.kind(), &origin) {
+        (io::ErrorKind::NotFound, Origin::Folder(_)) => missing(&origin.place(path)),
+        _ => unreadable(&origin.place(path), error),
     })
 }
 
-pub(super) fn unreadable(path: &Path, error: io::Error) -> Mistake {
+fn unreadable(path: &Path, error: io::Error) -> Mistake {
     let fix = match error.kind() {
         io::ErrorKind::FileTooLarge => SHRINK,
         _ => "name a .wasm or .wat file that can be read",

@@ -7,6 +7,7 @@ mod channel;
 mod health;
 mod image;
 mod module;
+mod origin;
 mod partition;
 mod schedule;
 mod storage;
@@ -17,6 +18,7 @@ use std::path::Path;
 
 use anyhow::Result;
 
+use self::origin::Origin;
 use crate::input::{Source, TOML, is_unprintable};
 use crate::{Description, limits};
 
@@ -26,20 +28,16 @@ impl Description {
         let source = Source::read(path, limits::FILE_SIZE, &TOML)?;
         let name = path.file_stem().unwrap_or_default().to_string_lossy();
         let folder = path.parent().unwrap_or(Path::new(""));
-        module::read(&source, &name.replace(is_unprintable, "_"), folder, &mut |image| {
-            image::read_file(&folder.join(image))
-        })
+        module::read(&source, &name.replace(is_unprintable, "_"), &mut Origin::Folder(folder))
     }
 
-    /// Reads a configuration from text. `image` gives the bytes of each `image` path in it. A
-    /// volume's `from` starts at the current folder.
+    /// Reads a configuration from text. `file` gives the bytes of each image and of each memory
+    /// block's `from`. A volume's `from` is a folder of the host, and its path must be absolute.
     pub fn from_toml(
         text: &str,
-        mut image: impl FnMut(&str) -> std::io::Result<Vec<u8>>,
+        mut file: impl FnMut(&str) -> std::io::Result<Vec<u8>>,
     ) -> Result<Self> {
         let source = Source::from_text("configuration", text, limits::FILE_SIZE)?;
-        module::read(&source, "module", Path::new(""), &mut |path| {
-            image(path).map_err(|error| image::unreadable(Path::new(path), error))
-        })
+        module::read(&source, "module", &mut Origin::Caller(&mut file))
     }
 }

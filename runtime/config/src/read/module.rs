@@ -1,13 +1,13 @@
 //! Reads the file as a whole: `[module]`, then each other kind of table, and then the checks that
 //! span them.
 
-use std::path::Path;
 use std::sync::Arc;
 
 use anyhow::Result;
 use wasm653_internal_kernel::config::{DelayedStart, Module, PartitionIndex, STORAGE_ALLOWANCE};
 use wasm653_internal_kernel::{Duration, MAX_CORES, PAGE_SIZE};
 
+use super::origin::Origin;
 use super::schedule::Tick;
 use super::{channel, health, image, partition, schedule, storage};
 use crate::input::units::{FREQUENCY, Frequency, Size};
@@ -22,8 +22,7 @@ const DELAYED_STARTS: &[(&str, DelayedStart)] =
 pub(super) fn read(
     source: &Arc<Source>,
     default_name: &str,
-    folder: &Path,
-    fetch: image::Fetch<'_>,
+    origin: &mut Origin<'_>,
 ) -> Result<Description> {
     let document = Document::parse(source, 0..source.text().len())?;
     let file =
@@ -45,7 +44,7 @@ pub(super) fn read(
     let partition::Partitions { tables, partitions, mut programs } = partition::read(file, cores)?;
     let schedules = schedule::read(file, &tables, &partitions, tick, cores)?;
     let (channels, links) = channel::read(file, &tables, &partitions)?;
-    let storage = storage::read(file, &tables, &partitions, folder)?;
+    let storage = storage::read(file, &tables, &partitions, origin)?;
     let kernel = Module {
         tick: tick.or_largest(&schedules),
         cores,
@@ -59,7 +58,7 @@ pub(super) fn read(
     };
     check_memory(&kernel, &tables)?;
     // Last, so that the file's own mistakes show before any image has been built.
-    image::fetch_all(&mut programs, fetch)?;
+    image::fetch_all(&mut programs, origin)?;
     let name = name.unwrap_or_else(|| default_name.to_owned());
     let warnings = schedule::warnings(&kernel);
     Ok(Description { name, cpu_hz, seed, kernel, programs, links, warnings })

@@ -1,8 +1,5 @@
 //! Reads what outlives a restart: `[[volume]]`, `[[memory_block]]` and `[[partition.logbook]]`.
 
-use std::io;
-use std::path::Path;
-
 use anyhow::Result;
 use wasm653_internal_kernel::config::{
     Logbook, MAX_MESSAGE_SIZE, MAX_VOLUME_SIZE, MemoryBlock, Partition, PartitionIndex, Storage,
@@ -10,10 +7,11 @@ use wasm653_internal_kernel::config::{
 };
 use wasm653_internal_kernel::{Duration, FileMode};
 
+use super::origin::Origin;
 use super::unique::Unique;
 use crate::folder::read_folder;
 use crate::input::units::Size;
-use crate::input::{Place, Table, Value, read_at_most};
+use crate::input::{Place, Table, Value};
 use crate::{limits, names};
 
 const DEFAULT_SYNC_TIME: Duration = Duration::from_nanos(500_000);
@@ -21,14 +19,14 @@ const VOLUME_KEYS: &[&str] = &["name", "size", "from", "access", "sync_time"];
 const LOGBOOK_KEYS: &[&str] =
     &["name", "max_message_size", "max_logged_messages", "max_in_progress_messages"];
 
-/// `tables` are those of the partitions. A `from` path starts at `folder`.
+/// `tables` are those of the partitions.
 pub(super) fn read(
     file: Table<'_>,
     tables: &[Table<'_>],
     partitions: &[Partition],
-    folder: &Path,
+    origin: &mut Origin<'_>,
 ) -> Result<Storage> {
-    let mut reader = Reader { partitions, folder, total: 0, storage: Storage::default() };
+    let mut reader = Reader { partitions, origin, total: 0, storage: Storage::default() };
     for (index, table) in tables.iter().enumerate() {
         reader.logbooks(*table, PartitionIndex(index))?;
     }
@@ -37,15 +35,15 @@ pub(super) fn read(
     Ok(reader.storage)
 }
 
-struct Reader<'a> {
+struct Reader<'a, 'o> {
     partitions: &'a [Partition],
-    folder: &'a Path,
+    origin: &'a mut Origin<'o>,
     /// The bytes of all that has been read so far.
     total: u64,
     storage: Storage,
 }
 
-impl Reader<'_> {
+impl Reader<'_, '_> {
     fn count(&mut self, bytes: u64, table: Table<'_>) -> Result<()> {
         self.total += bytes;
         if self.total > limits::TOTAL_STORAGE {
@@ -111,9 +109,9 @@ impl Reader<'_> {
                 entries: Vec::new(),
             };
             if let Some(from) = table.get("from") {
-                volume.origin = self.folder.join(from.text()?).canonicalize().ok();
-                volume.entries =
-                    from.blame(read_folder(&self.folder.join(from.text()?), &volume))?;
+                let folder = from.blame(self.origin.folder(from.text()?))?;
+                volume.origin = folder.canonicalize().ok();
+                volume.entries = from.blame(read_folder(&folder, &volume))?;
             }
             self.storage.volumes.push(volume);
         }
@@ -148,14 +146,9 @@ impl Reader<'_> {
         Ok(())
     }
 
-    fn contents(&self, from: Value<'_>, size: u32) -> Result<Vec<u8>> {
-        let path = self.folder.join(from.text()?);
-        // Opening a named pipe would wait for ever, so the kind is asked first.
-        let bytes = path.metadata().and_then(|metadata| match metadata.is_file() {
-            true => read_at_most(&path, size.into()),
-            false => Err(io::Error::other("it is not a regular file")),
-        });
-        bytes.map_err(|error| {
+    fn contents(&mut self, from: Value<'_>, size: u32) -> Result<Vec<u8>> {
+        let path = self.origin.place(from.text()?);
+        self.origin.file(from.text()?, size.into()).map_err(|error| {
             let fix = "name a file that fits the block's `size`, from this file's folder";
             from.error(format!("cannot read {}: {error}", path.display()), fix)
         })

@@ -41,7 +41,11 @@ fn alone(guest: &str, more: &str) -> Config {
         "[[partition]]\nname = 'guest'\nid = 7\nimage = '{guest}.wasm'\n\
          period = '20ms'\nduration = '15ms'\n{more}"
     );
-    Config::from_toml(&text, |_| fs::read(built_guest(guest))).unwrap()
+    let file = |path: &str| match path.strip_suffix(".wasm") {
+        Some(guest) => fs::read(built_guest(guest)),
+        None => fs::read(path),
+    };
+    Config::from_toml(&text, file).unwrap()
 }
 
 /// The events of some major frames.
