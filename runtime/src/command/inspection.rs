@@ -133,6 +133,13 @@ impl Inspection<'_> {
             let counted =
                 Vec::from_iter(counted.map(|(index, (name, _))| (PartitionIndex(index), *name)));
             module.add_inspector(LlvmProfiles::new(create_profraws(folder, &counted, files)?));
+            for (name, program) in partitions().filter(|(_, it)| it.maps.llvm_profile.is_none()) {
+                let problem = match program.conventions() {
+                    None => "is a component, and only a core module's counters can be read",
+                    Some(_) => "has no counters of clang's source-based coverage, or is stripped",
+                };
+                warn("--profraw", name, problem);
+            }
         }
         if let Some(sink) = self.profile {
             for (name, _) in partitions().filter(|(_, it)| it.conventions().is_none()) {

@@ -165,6 +165,24 @@ fn llvm_reports_mcdc_from_the_raw_profile_of_all_lives() {
         assert_has(&report, &format!("{calls}|        static int alarm"));
         assert_has(&report, &format!("MC/DC Coverage for Decision: {share}"));
     }
+
+    // The partitions for which nothing is written are named.
+    let component = r#"(component
+        (core module $m (func (export "idle")) (func (export "run") (param i32)))
+        (core instance $m (instantiate $m))
+        (func (export "initialize") (canon lift (core func $m "idle")))
+        (func (export "run-process") (param "entry-point" u32) (canon lift (core func $m "run"))))"#;
+    project.write("b.wat", component);
+    project.write("c.wat", &partition("nav", "", ""));
+    let others = ["b", "c"].map(|it| {
+        format!(
+            "[[partition]]\nname = '{it}'\nimage = '{it}.wat'\nperiod = '20ms'\nduration = '1ms'\n"
+        )
+    });
+    let said = project.with(&others.concat()).run("--frames 1 --profraw raw").stderr;
+    assert_has(&said, "warning: --profraw: the image of partition b is a component");
+    assert_has(&said, "warning: --profraw: the image of partition c has no counters");
+    assert!(!said.contains("the image of partition a"), "{said}");
 }
 
 #[test]
