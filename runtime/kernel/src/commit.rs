@@ -5,6 +5,7 @@
 
 use std::sync::Arc;
 
+use crate::chunks::Chunks;
 use crate::config::{LogbookIndex, VolumeIndex};
 
 /// Tells one commit from another. Later commits have larger numbers.
@@ -53,10 +54,17 @@ pub enum Change {
 pub struct Edit {
     /// First, only so many of the old bytes are kept.
     pub kept: u64,
-    /// Then these bytes are written, each at its offset.
-    pub chunks: Vec<(u64, Arc<Vec<u8>>)>,
-    /// Then the file is filled with zeros up to this size.
+    /// Then its [chunks](Self::chunks) are written, and the file is filled with zeros up to this size.
     pub size: u64,
     /// Whether every old byte stays as it was.
     pub only_appends: bool,
+    pub(crate) old: Chunks,
+    pub(crate) new: Chunks,
+}
+
+impl Edit {
+    /// The bytes to write, each with its offset.
+    pub fn chunks(&self) -> impl Iterator<Item = (u64, &[u8])> {
+        self.new.changed_since(&self.old)
+    }
 }

@@ -20,11 +20,12 @@
 //! | [`storage`] | What outlives a restart: files and logbooks |
 //! | `journal`, `commit` | What the kernel has to tell its user |
 //! | [`config`], [`layout`] | What it is told about a module, and the rules that place windows |
-//! | `types`, `name`, `slot`, `messages` | The values that all of the above deal in |
+//! | `types`, `name`, `slot`, `messages`, `chunks` | The values that all of the above deal in |
 
 #![forbid(unsafe_code)]
 
 mod channel;
+mod chunks;
 mod commit;
 pub mod config;
 mod cores;

@@ -100,8 +100,8 @@ fn host_path(folder: &Path, name: &str) -> Result<PathBuf> {
 /// A kill must never spoil the old bytes. So only an append is done in place.
 fn write(path: &Path, scratch: &Path, edit: &Edit) -> io::Result<()> {
     let apply = |file: &mut File| {
-        for (offset, bytes) in &edit.chunks {
-            file.seek(SeekFrom::Start(*offset))?;
+        for (offset, bytes) in edit.chunks() {
+            file.seek(SeekFrom::Start(offset))?;
             file.write_all(bytes)?;
         }
         file.set_len(edit.size)

@@ -22,6 +22,8 @@ pub enum Errno {
     EOVERFLOW = 61,
     EPERM = 63,
     ESTALE = 72,
+    /// Only WASI reports this one.
+    EXDEV = 75,
 }
 
 /// Why a file operation was refused.
@@ -77,6 +79,7 @@ errors! {
     NO_ROOM_FOR_ENTRY: ENOSPC, InvalidConfig, "the volume is full; raise its `size`";
     NO_ROOM: ENOSPC, InvalidParam, "the volume is full; raise its `size`";
     OTHER_VOLUME: EINVAL, InvalidParam, "the two names are on different volumes";
+    OTHER_DEVICE: EXDEV, InvalidParam, "the two names are on different volumes";
     INTO_ITSELF: EINVAL, InvalidParam, "the new name lies inside the directory itself";
     UNKNOWN_VALUE: EINVAL, InvalidParam, "the mode or the origin is none of the standard's";
     BAD_LENGTH: EINVAL, InvalidParam, "the length is not above 0";

@@ -7,7 +7,7 @@
 use super::error::{FileError, FileResult};
 use super::medium::Medium;
 use super::system::{Access, FileSystem, Mount, Open, Opener, Table};
-use super::volume::{Node, NodeId, Volume};
+use super::volume::{Node, NodeId, Scope, Volume};
 use crate::commit::CommitNumber;
 use crate::config::{
     MAX_DIRECTORY_ENTRY_LENGTH, MAX_FILE_NAME_LENGTH, PartitionIndex, VolumeIndex, is_entry_name,
@@ -177,17 +177,20 @@ impl Files<'_> {
             return Err(FileError::TOO_MANY_OPEN);
         }
         let place = self.locate(name)?;
-        let writes = how.access.writes || how.truncate;
+        let writes = how.access.writes;
         let creates = how.create && place.node.is_none();
-        if (writes || creates) && !self.may_write(place.volume) {
+        if (writes || creates || how.truncate) && !self.may_write(place.volume) {
             return Err(FileError::READER);
+        }
+        if how.truncate && !writes {
+            return Err(FileError::OPEN_FOR_READING);
         }
         let is_directory = self.node(&place).is_some_and(Node::is_directory);
         let node = match place.node {
             None if !creates || how.kind == Some(EntryKind::Directory) => {
                 return Err(FileError::MISSING);
             }
-            None => self.volume_mut(place.volume).create(place.parent, place.name, true)?,
+            None => self.create(&place, true)?,
             Some(_) if is_directory && (writes || how.kind == Some(EntryKind::File)) => {
                 return Err(FileError::IS_A_DIRECTORY);
             }
@@ -201,7 +204,7 @@ impl Files<'_> {
             Some(node) => node,
         };
         if how.truncate && !creates {
-            self.volume_mut(place.volume).change(node, 0, |it| it.resize(0))?;
+            self.volume_mut(place.volume).change(node, 0, |it, spent| it.resize(0, spent))?;
         }
         self.bound_journal(place.volume);
         let open = &mut self.system.tables[self.partition.0].open;
@@ -211,6 +214,15 @@ impl Files<'_> {
             ..Open::new(how.opener, place.volume, node, is_directory)
         });
         Ok(Handle(free))
+    }
+
+    /// Makes a file or a directory. A commit has its names before its bytes, so files whose room it
+    /// takes are synced first.
+    fn create(&mut self, place: &Place<'_>, is_file: bool) -> FileResult<NodeId> {
+        if self.mount(place.volume).volume.room_is_uncommitted() {
+            self.system.sync(place.volume, Scope::All, (self.medium, self.orders));
+        }
+        self.volume_mut(place.volume).create(place.parent, place.name, is_file)
     }
 
     /// All that is open on a volume, each with the right of its partition.
@@ -256,7 +268,7 @@ impl Files<'_> {
 
     fn bound_journal(&mut self, volume: VolumeIndex) {
         if self.mount(volume).volume.journal_is_full() {
-            self.system.sync(volume, |_| false, (self.medium, self.orders));
+            self.system.sync(volume, Scope::Names, (self.medium, self.orders));
         }
     }
 
@@ -266,7 +278,7 @@ impl Files<'_> {
         if place.node.is_some() {
             return Err(FileError::EXISTS);
         }
-        self.volume_mut(place.volume).create(place.parent, place.name, false)?;
+        self.create(&place, false)?;
         self.bound_journal(place.volume);
         Ok(())
     }
@@ -306,7 +318,12 @@ impl Files<'_> {
         let (from, to) = (self.locate_to_change(old)?, self.locate(new)?);
         let node = self.departing(&from, kind)?;
         if to.volume != from.volume {
-            return Err(FileError::OTHER_VOLUME);
+            // A library that moves a file copies it instead, if it gets POSIX's error.
+            return Err(if kind.is_some() {
+                FileError::OTHER_VOLUME
+            } else {
+                FileError::OTHER_DEVICE
+            });
         }
         let (volume, tree) = (from.volume, &self.mount(from.volume).volume);
         if tree.lineage(to.parent).any(|it| it == node) {

@@ -3,6 +3,7 @@
 use super::error::{FileError, FileResult};
 use super::files::{Files, Handle, Metadata, Promise};
 use super::system::{Access, Open, Opener};
+use super::volume::Scope;
 use crate::config::{MAX_FILE_NAME_LENGTH, MAX_VOLUME_SIZE};
 use crate::{Duration, EntryKind, Instant};
 
@@ -60,7 +61,7 @@ impl Files<'_> {
     }
 
     /// The whole name that WASI means by a path from a directory. It may hold `.` and `..`, as long
-    /// as it stays on the volume.
+    /// as it stays on the volume. If it ends in `/`, it must not be the name of a file.
     pub fn resolve(&self, directory: Handle, path: &[u8]) -> FileResult<Vec<u8>> {
         let open = self.directory(directory)?;
         match path {
@@ -80,7 +81,12 @@ impl Files<'_> {
                 _ => names.push(name),
             }
         }
-        Ok(names.join(&b'/'))
+        let name = names.join(&b'/');
+        let is_file = || self.metadata_at(&name).is_ok_and(|it| it.kind == EntryKind::File);
+        if (path.ends_with(b"/") || path.ends_with(b"/.")) && is_file() {
+            return Err(FileError::NOT_A_DIRECTORY);
+        }
+        Ok(name)
     }
 
     /// Describes what is open.
@@ -142,7 +148,7 @@ impl Files<'_> {
         }
         let volume = self.volume_mut(volume);
         let size = volume[node].size().max(offset.saturating_add(bytes.len() as u64));
-        volume.change(node, size, |it| it.write(offset, bytes))
+        volume.change(node, size, |it, spent| it.write(offset, bytes, spent))
     }
 
     /// Cuts a file, or extends it with zeros.
@@ -151,7 +157,7 @@ impl Files<'_> {
         if size > MAX_VOLUME_SIZE {
             return Err(FileError::BAD_SIZE);
         }
-        self.volume_mut(volume).change(node, size, |it| it.resize(size))
+        self.volume_mut(volume).change(node, size, |it, spent| it.resize(size, spent))
     }
 
     /// The entry of a directory that follows a name, in the order of the names' bytes.
@@ -191,7 +197,7 @@ impl Files<'_> {
         if !self.may_write(volume) {
             return Ok(Promise::default());
         }
-        self.system.sync(volume, |it| it == node, (self.medium, self.orders));
+        self.system.sync(volume, Scope::With(node), (self.medium, self.orders));
         let mount = self.mount(volume);
         Ok(Promise { time: mount.sync_time, commit: mount.last_commit })
     }

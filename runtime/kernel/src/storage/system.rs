@@ -1,7 +1,7 @@
 //! The state of the file system: its volumes, and what each partition has open on them.
 
 use super::medium::Medium;
-use super::volume::{NodeId, Volume};
+use super::volume::{NodeId, Scope, Volume};
 use crate::commit::{Changes, CommitNumber};
 use crate::config::{self, PartitionIndex, VolumeIndex};
 use crate::journal::Order;
@@ -126,15 +126,15 @@ impl FileSystem {
         Self { mounts, tables }
     }
 
-    /// Commits a volume's journal and the chosen files.
+    /// Commits a volume's journal, and the files in the scope.
     pub(super) fn sync(
         &mut self,
         index: VolumeIndex,
-        is_chosen: impl Fn(NodeId) -> bool,
+        scope: Scope,
         (medium, orders): (&mut Medium, &mut Vec<Order>),
     ) {
         let mount = &mut self.mounts[index.0];
-        let changes = mount.volume.sync(is_chosen);
+        let changes = mount.volume.sync(scope);
         if !changes.is_empty() {
             mount.last_commit = medium.commit(Changes::Volume(index, changes), orders);
         }
@@ -142,7 +142,7 @@ impl FileSystem {
 
     pub fn sync_all(&mut self, medium: &mut Medium, orders: &mut Vec<Order>) {
         for index in (0..self.mounts.len()).map(VolumeIndex) {
-            self.sync(index, |_| true, (medium, orders));
+            self.sync(index, Scope::All, (medium, orders));
         }
     }
 

@@ -4,14 +4,15 @@
 //! any sync on the volume commits them all. The bytes of a file are committed only by a sync of that
 //! file. A power failure undoes whatever has not been committed.
 //!
-//! Nothing here knows of partitions or rights. Both the present tree and the committed one always
-//! fit the quota.
+//! Nothing here knows of partitions or rights. The present tree always fits the quota. So does the
+//! committed one, even part of the way through a commit, where a kill of the host can leave it.
 
 use std::collections::{BTreeMap, BTreeSet};
 use std::ops::Bound;
 
 use super::contents::Contents;
 use super::error::{FileError, FileResult};
+use crate::chunks::Spent;
 use crate::commit::Change;
 use crate::config::{self, VOLUME_BLOCK_SIZE, volume_footprint};
 
@@ -49,6 +50,10 @@ impl Node {
         self.contents.as_ref().map_or(0, Contents::size)
     }
 
+    fn synced_size(&self) -> u64 {
+        self.contents.as_ref().map_or(0, Contents::synced_size)
+    }
+
     pub fn is_directory(&self) -> bool {
         self.contents.is_none()
     }
@@ -64,6 +69,16 @@ impl Node {
     }
 }
 
+/// What a sync commits.
+#[derive(Debug, Clone, Copy)]
+pub(super) enum Scope {
+    /// The journal alone.
+    Names,
+    /// The bytes of this node too, if it is a file.
+    With(NodeId),
+    All,
+}
+
 /// How to take back a change of names.
 #[derive(Debug, Clone)]
 enum Undo {
@@ -76,12 +91,17 @@ enum Undo {
 pub(super) struct Volume {
     pub size: u64,
     pub used: u64,
+    /// What would be used if each file had the size at which it was last synced.
+    used_as_synced: u64,
     nodes: BTreeMap<NodeId, Node>,
     next: u64,
     journal: Vec<Change>,
     undo: Vec<Undo>,
-    /// The files that have been made or changed since they were last synced.
+    /// The nodes from this one on have been made since the last commit.
+    first_uncommitted: NodeId,
+    /// The files that have been changed since they were last synced.
     unsynced: BTreeSet<NodeId>,
+    spent: Spent,
 }
 
 impl Volume {
@@ -89,11 +109,14 @@ impl Volume {
         let mut volume = Self {
             size: config.size,
             used: 0,
+            used_as_synced: 0,
             nodes: [(NodeId::ROOT, Node::new(NodeId::ROOT, "", None))].into(),
             next: 1,
             journal: Vec::new(),
             undo: Vec::new(),
+            first_uncommitted: NodeId(1 + config.entries.len() as u64),
             unsynced: BTreeSet::new(),
+            spent: Spent::default(),
         };
         for entry in &config.entries {
             let mut names = entry.path.split('/');
@@ -101,8 +124,8 @@ impl Volume {
             let parent = names.try_fold(NodeId::ROOT, |node, name| volume[node].entry(name));
             let contents = entry.bytes.as_deref().map(|bytes| {
                 let mut contents = Contents::default();
-                contents.write(0, bytes);
-                contents.sync();
+                contents.write(0, bytes, &mut volume.spent);
+                contents.sync(&mut volume.spent);
                 contents
             });
             volume.add(Node::new(
@@ -143,6 +166,7 @@ impl Volume {
 
     fn attach(&mut self, id: NodeId, node: Node) {
         self.used += volume_footprint(node.size());
+        self.used_as_synced += volume_footprint(node.synced_size());
         self.node_mut(node.parent).entries.insert(node.name.clone(), id);
         self.nodes.insert(id, node);
         let mut below = id;
@@ -157,6 +181,7 @@ impl Volume {
     fn detach(&mut self, id: NodeId) -> Node {
         let node = self.nodes.remove(&id).expect("the caller has found the node");
         self.used -= volume_footprint(node.size());
+        self.used_as_synced -= volume_footprint(node.synced_size());
         self.node_mut(node.parent).entries.remove(&node.name);
         node
     }
@@ -170,7 +195,6 @@ impl Volume {
         let change = if is_file { Change::CreateFile } else { Change::CreateDirectory };
         self.journal.push(change(self.path(id)));
         self.undo.push(Undo::Remove(id));
-        self.unsynced.extend(is_file.then_some(id));
         Ok(id)
     }
 
@@ -183,9 +207,10 @@ impl Volume {
     }
 
     fn discard(&mut self, id: NodeId) {
-        let mut node = self.detach(id);
-        node.contents.iter_mut().for_each(Contents::revert);
-        self.unsynced.remove(&id);
+        if self.unsynced.remove(&id) {
+            self.edit(id, Contents::revert);
+        }
+        let node = self.detach(id);
         self.undo.push(Undo::Restore(id, node));
     }
 
@@ -201,12 +226,24 @@ impl Volume {
         self.journal.push(Change::Rename(from, self.path(id)));
     }
 
+    /// Does something to the contents of a file, and keeps count of the room that they take.
+    fn edit<T>(&mut self, id: NodeId, edit: impl FnOnce(&mut Contents, &mut Spent) -> T) -> T {
+        let contents = self.nodes.get_mut(&id).and_then(|it| it.contents.as_mut());
+        let contents = contents.expect("the caller has found a file");
+        self.used -= volume_footprint(contents.size());
+        self.used_as_synced -= volume_footprint(contents.synced_size());
+        let result = edit(contents, &mut self.spent);
+        self.used += volume_footprint(contents.size());
+        self.used_as_synced += volume_footprint(contents.synced_size());
+        result
+    }
+
     /// Changes the bytes of a file, which then has `size` of them, if there is room for that.
     pub fn change(
         &mut self,
         id: NodeId,
         size: u64,
-        edit: impl FnOnce(&mut Contents),
+        edit: impl FnOnce(&mut Contents, &mut Spent),
     ) -> FileResult {
         let others = self.used - volume_footprint(self[id].size());
         if size > self.size || others + volume_footprint(size) > self.size {
@@ -214,39 +251,50 @@ impl Volume {
         }
         let node = self.node_mut(id);
         node.changes = node.changes.saturating_add(1);
-        edit(node.contents.as_mut().expect("the caller has found a file"));
-        self.used = others + volume_footprint(size);
+        self.edit(id, edit);
         self.unsynced.insert(id);
         Ok(())
     }
 
+    /// Whether a file has been neither made nor changed since the last commit that covered it.
     pub fn is_synced(&self, id: NodeId) -> bool {
-        !self.unsynced.contains(&id)
+        id < self.first_uncommitted && !self.unsynced.contains(&id)
     }
 
     pub fn journal_is_full(&self) -> bool {
         self.journal.len() >= JOURNAL_LENGTH
     }
 
-    /// Commits the journal and the chosen files, and gives the changes.
-    pub fn sync(&mut self, is_chosen: impl Fn(NodeId) -> bool) -> Vec<Change> {
-        let (mut chosen, others): (Vec<_>, Vec<_>) =
-            self.unsynced.iter().partition(|&&it| is_chosen(it));
-        // Room that another file has given up may be in use already. Then that file is committed
-        // too, and first, or a power failure would bring back more than the volume holds.
-        let committed = others.iter().fold(self.used, |used, &it| {
-            let synced = self[it].contents.as_ref().map_or(0, Contents::synced_size);
-            used + volume_footprint(synced) - volume_footprint(self[it].size())
-        });
-        if committed > self.size {
-            chosen.extend(others);
+    /// Whether there is room for a new entry only because of changes to files that are not synced.
+    pub fn room_is_uncommitted(&self) -> bool {
+        let has_room = |used: u64| used + VOLUME_BLOCK_SIZE <= self.size;
+        has_room(self.used) && !has_room(self.used_as_synced)
+    }
+
+    /// Commits the journal and the files in the scope, and gives the changes.
+    pub fn sync(&mut self, scope: Scope) -> Vec<Change> {
+        let fits = |it: &Node| {
+            self.used_as_synced + volume_footprint(it.size()) - volume_footprint(it.synced_size())
+                <= self.size
+        };
+        let mut chosen = match scope {
+            Scope::Names => Vec::new(),
+            Scope::With(id) if fits(&self[id]) => Vec::from_iter(self.unsynced.get(&id).copied()),
+            // Room that another file has given up may be in use already. Then that file is committed
+            // too, and first, or a power failure would bring back more than the volume holds.
+            Scope::With(_) | Scope::All => Vec::from_iter(self.unsynced.iter().copied()),
+        };
+        chosen.sort_by_key(|&it| self[it].size() > self[it].synced_size());
+        for undo in self.undo.drain(..) {
+            if let Undo::Restore(_, Node { contents: Some(contents), .. }) = undo {
+                contents.spend(&mut self.spent);
+            }
         }
-        chosen.sort_by_key(|&it| self[it].contents.as_ref().map(|it| it.size() > it.synced_size()));
-        self.undo.clear();
+        self.first_uncommitted = NodeId(self.next);
         let mut changes = std::mem::take(&mut self.journal);
         for id in chosen {
             self.unsynced.remove(&id);
-            if let Some(edit) = self.node_mut(id).contents.as_mut().and_then(Contents::sync) {
+            if let Some(edit) = self.edit(id, Contents::sync) {
                 changes.push(Change::Write(self.path(id), edit));
             }
         }
@@ -256,9 +304,7 @@ impl Volume {
     /// Undoes whatever has not been committed.
     pub fn lose_power(&mut self) {
         for id in std::mem::take(&mut self.unsynced) {
-            let mut node = self.detach(id);
-            node.contents.iter_mut().for_each(Contents::revert);
-            self.attach(id, node);
+            self.edit(id, Contents::revert);
         }
         self.journal.clear();
         while let Some(undo) = self.undo.pop() {

@@ -106,6 +106,42 @@ fn no_rename_makes_a_name_too_long() {
     assert_eq!(error.errno, ENAMETOOLONG);
 }
 
+#[test]
+fn a_new_name_in_the_room_of_a_file_that_was_cut_is_committed_after_the_cut() {
+    let mut rig = Rig::with(stores);
+    rig.kernel.keep_storage();
+    let mut files = rig.kernel.files(A);
+    let file = files.open(b"/data/file", opening(ReadWrite)).unwrap();
+    files.resize(file, 1536).unwrap();
+    let _ = files.sync(file).unwrap();
+    assert_eq!(files.make_directory(b"/data/new").unwrap_err().errno, ENOSPC);
+    files.resize(file, 0).unwrap();
+    files.make_directory(b"/data/new").unwrap();
+    let _ = files.sync(file).unwrap();
+
+    let mut orders = Vec::new();
+    rig.kernel.take_orders(&mut orders);
+    let changes = orders.into_iter().flat_map(|order| match order {
+        Order::Store(commit) => match commit.changes {
+            Changes::Volume(_, changes) => changes,
+            _ => Vec::new(),
+        },
+        _ => Vec::new(),
+    });
+    let sizes =
+        changes.map(|it| if let Change::Write(_, edit) = it { Some(edit.size) } else { None });
+    assert_eq!(Vec::from_iter(sizes), [Some(1536), Some(0), None]);
+}
+
+/// Nothing would sync the change when such a handle is closed.
+#[test]
+fn a_file_that_is_opened_for_reading_cannot_be_emptied() {
+    let mut rig = Rig::with(stores);
+    let how = Opening { truncate: true, ..opening(Read) };
+    assert_eq!(rig.kernel.files(A).open(b"/data/file", how).unwrap_err().errno, EACCES);
+    rig.holds("dir/ dir/inner=abc file=hello");
+}
+
 /// A host's disk: the bytes of each file, and `None` for each directory.
 type Disk = BTreeMap<Vec<String>, Option<Vec<u8>>>;
 
@@ -127,8 +163,8 @@ fn write_down(disk: &mut Disk, change: Change) {
             let bytes = disk.get_mut(&key(&path)).unwrap().as_mut().unwrap();
             bytes.truncate(edit.kept as usize);
             bytes.resize(edit.size as usize, 0);
-            for (offset, chunk) in edit.chunks {
-                bytes[offset as usize..][..chunk.len()].copy_from_slice(&chunk);
+            for (offset, chunk) in edit.chunks() {
+                bytes[offset as usize..][..chunk.len()].copy_from_slice(chunk);
             }
         }
     }
@@ -144,6 +180,7 @@ fn after_a_power_failure_a_volume_holds_just_what_the_host_was_told_and_fits_its
     });
     rig.kernel.keep_storage();
     let names = ["/data/a", "/data/b", "/data/c", "/data/a/a", "/data/a/b", "/data/b/a"];
+    let size = |it: &Option<Vec<u8>>| it.as_ref().map_or(0, Vec::len).div_ceil(512).max(1) * 512;
     let mut writes = 0;
     for step in 0..40_000 {
         let [name, other] = [0; 2].map(|_| names[random.usize(..names.len())].as_bytes());
@@ -169,11 +206,12 @@ fn after_a_power_failure_a_volume_holds_just_what_the_host_was_told_and_fits_its
             let Order::Store(commit) = order else { continue };
             let Changes::Volume(_, changes) = commit.changes else { continue };
             writes += changes.iter().filter(|it| matches!(it, Change::Write(..))).count();
-            changes.into_iter().for_each(|it| write_down(&mut disk, it));
+            // The host can be killed after any change, and the next run refuses what does not fit.
+            for change in changes {
+                write_down(&mut disk, change);
+                assert!(disk.values().map(size).sum::<usize>() <= 4096, "step {step}");
+            }
         }
-        let size =
-            |it: &Option<Vec<u8>>| it.as_ref().map_or(0, Vec::len).div_ceil(512).max(1) * 512;
-        assert!(disk.values().map(size).sum::<usize>() <= 4096, "step {step}");
         if fails {
             let line = |(path, bytes): (&Vec<String>, &Option<Vec<u8>>)| match bytes {
                 Some(bytes) => format!("/data/{}={}", path.join("/"), bytes.escape_ascii()),

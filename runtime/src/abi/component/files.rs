@@ -60,6 +60,7 @@ fn code(error: FileError) -> ErrorCode {
         Errno::ENOTEMPTY => ErrorCode::NotEmpty,
         Errno::EOVERFLOW => ErrorCode::Overflow,
         Errno::EPERM => ErrorCode::NotPermitted,
+        Errno::EXDEV => ErrorCode::CrossDevice,
     }
 }
 
