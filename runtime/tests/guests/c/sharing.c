@@ -119,8 +119,7 @@ static void once(int side, int round) {
     RETURN_CODE_TYPE code;
     LOCK_LEVEL_TYPE level;
     MESSAGE_SIZE_TYPE length;
-    if (is("mutex") || is("mutex on two cores") || (!side && is("mutex's ceiling")) ||
-        (side && is("racy half mutex"))) {
+    if (is("mutex") || (!side && is("mutex's ceiling")) || (side && is("racy half mutex"))) {
         ACQUIRE_MUTEX(mutex, INFINITE_TIME_VALUE, &code);
         bump();
         RELEASE_MUTEX(mutex, &code);
@@ -283,14 +282,9 @@ int main(int number, char **arguments) {
     if (is("handler"))
         CREATE_ERROR_HANDLER((SYSTEM_ADDRESS_TYPE)handle, 4000, &code);
     else
-        high_id = start("high", high, strstr(way, "one priority") ? LOW : HIGH);
+        high_id = start("high", high, is("one priority") ? LOW : HIGH);
     if (is("start"))
         STOP(high_id, &code);
-    if (strstr(way, "two cores")) {
-        STOP(high_id, &code);
-        INITIALIZE_PROCESS_CORE_AFFINITY(high_id, 1, &code);
-        START(high_id, &code);
-    }
     low_id = start("low", low, LOW);
     SET_PARTITION_MODE(NORMAL, &code);
 }

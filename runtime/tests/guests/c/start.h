@@ -5,7 +5,7 @@
 
 #include <ARINC653.h>
 
-/* Creates and starts an aperiodic process. */
+/* Creates and starts an aperiodic process. With -DON_TWO_CORES, every second one gets core 1. */
 static inline PROCESS_ID_TYPE start(const char *name, void (*entry_point)(void),
                                     PRIORITY_TYPE priority) {
     PROCESS_ATTRIBUTE_TYPE attributes = {
@@ -22,6 +22,10 @@ static inline PROCESS_ID_TYPE start(const char *name, void (*entry_point)(void),
     PROCESS_ID_TYPE process = NULL_PROCESS_ID;
     RETURN_CODE_TYPE code;
     CREATE_PROCESS(&attributes, &process, &code);
+#ifdef ON_TWO_CORES
+    static int started;
+    INITIALIZE_PROCESS_CORE_AFFINITY(process, started++ % 2, &code);
+#endif
     START(process, &code);
     return process;
 }

@@ -7,10 +7,12 @@ mod variants;
 mod violations;
 
 use std::fs;
+use std::sync::LazyLock;
 
 use wasm653::{Config, Search};
 
 use crate::languages::LOOPS;
+use crate::languages::cc::build;
 use crate::support::{built_guest, cache};
 
 /// The ways in which `sharing.c` is correct.
@@ -39,6 +41,24 @@ const RIGHT_WAYS: [&str; 23] = [
     "only reads",
     "one priority",
 ];
+
+/// Those of them that rely on a priority, and so are wrong on two cores.
+const BY_PRIORITY: [&str; 7] = [
+    "mutex's ceiling",
+    "one lock",
+    "flag under lock",
+    "start",
+    "resume",
+    "wake-up",
+    "one priority",
+];
+
+/// `sharing.c`, with a core for each of its two processes.
+fn on_two_cores(way: &str) -> Config {
+    static IMAGE: LazyLock<Vec<u8>> =
+        LazyLock::new(|| build("clang -O2 -gdwarf-5 -DDWARF_5 -DON_TWO_CORES", "c/sharing.c"));
+    running(&IMAGE, way, &format!("cores = 2\n[module]\ncores = 2\n{LOOPS}"))
+}
 
 fn search(config: &Config) -> Search<'_> {
     Search::new(config).cache(Some(cache()))

@@ -4,7 +4,7 @@ use std::fs;
 
 use wasm653::{Clock, Config, Event, EventKind, RaceAccess};
 
-use super::{LOOPS, RIGHT_WAYS, doing, running};
+use super::{BY_PRIORITY, LOOPS, RIGHT_WAYS, doing, on_two_cores, running};
 use crate::languages::cc::build;
 use crate::support::{builder, printed, repository};
 
@@ -82,10 +82,18 @@ fn a_race_is_found_although_it_does_no_harm_in_the_run() {
 }
 
 #[test]
-fn on_two_cores_a_priority_orders_nothing_and_a_mutex_still_does() {
-    let more = "cores = 2\n[module]\ncores = 2";
-    assert_eq!(variables(&doing(BUILDS[1], "one priority on two cores", more)), ["data"]);
-    assert_eq!(races(&doing(BUILDS[1], "mutex on two cores", more)), []);
+fn on_two_cores_a_priority_orders_nothing_and_the_other_means_still_do() {
+    for way in RIGHT_WAYS {
+        let config = on_two_cores(way);
+        assert!(printed(&events(&config, false)).contains(&"done"), "{way}");
+        let expected = match way {
+            "flag under lock" => &["data", "flag"][..],
+            _ if BY_PRIORITY.contains(&way) => &["data"],
+            _ => &[],
+        };
+        assert_eq!(variables(&config), expected, "{way}");
+    }
+    assert_eq!(variables(&on_two_cores("racy member")), ["state.speeds[2]"]);
 }
 
 #[test]

@@ -4,7 +4,7 @@ use std::time::Duration;
 
 use wasm653::{Config, Event, EventKind, Scenario, Slowdown};
 
-use super::{LOOPS, RIGHT_WAYS, doing, search};
+use super::{BY_PRIORITY, LOOPS, RIGHT_WAYS, doing, on_two_cores, search};
 use crate::support::{builder, printed};
 
 fn expecting(config: &Config, line: &str) -> Scenario {
@@ -57,6 +57,40 @@ fn one_check_before_an_act_is_found_among_milliseconds_of_other_work() {
         search(&config).frames(1).slowdown(slowdown).explore(200, |_| {}).unwrap().failed,
         None
     );
+}
+
+#[test]
+fn on_two_cores_a_check_before_an_act_is_found_and_replays_and_a_lock_corrects_it() {
+    let slowdown = Slowdown::new(0.8, 3.0).unwrap();
+    let explore = |config: &Config, threads| {
+        search(config).frames(1).slowdown(slowdown).threads(threads).explore(1000, |_| {}).unwrap()
+    };
+    let config = on_two_cores("check then act");
+    let found = explore(&config, 1);
+    assert_eq!(found, explore(&config, 3));
+    let failed = found.failed.unwrap();
+    let error = failed.error.unwrap();
+    assert!(failed.number > 0);
+    assert!(matches!(error.kind, EventKind::Health { error: "APPLICATION_ERROR", .. }));
+    let mut replay = builder(&config).variant(failed.number).slowdown(slowdown).build().unwrap();
+    replay.run_frames(1).unwrap();
+    assert!(replay.take_events().iter().any(|it| it.time == error.time && it.core == error.core));
+
+    assert_eq!(explore(&on_two_cores("check and act"), 2).passed, 1000);
+}
+
+#[test]
+fn on_two_cores_no_variant_of_a_right_program_has_a_race_or_depends_on_pauses() {
+    for way in RIGHT_WAYS.into_iter().filter(|it| !BY_PRIORITY.contains(it)) {
+        let config = on_two_cores(way);
+        for variant in 1..4 {
+            let mut module = builder(&config).variant(variant).races(true).build().unwrap();
+            module.run_frames(2).unwrap();
+            assert!(printed(&module.take_events()).contains(&"done"), "{way}");
+            assert_eq!(module.summary().races, Some(0), "{way}");
+        }
+        assert!(events(&config, 1, 0) == events(&config, 1, 777), "{way}");
+    }
 }
 
 #[test]

@@ -6,6 +6,7 @@ use wasm653::Config;
 
 use super::{PARTITION, build, config, events, lines, optimised, printed};
 use crate::languages::preemption::{assert_whole_lines, is_whole, run_to_idle};
+use crate::support::builder;
 
 static PARTS: LazyLock<Vec<u8>> =
     LazyLock::new(|| build("cc -O2 -fstack-protector-strong", "cc/runtime.c"));
@@ -60,6 +61,40 @@ fn processes_that_share_a_file_each_write_whole_lines() {
     let volume = "[[volume]]\nname = 'data'\nsize = '1MiB'\naccess = { guest = 'read_write' }";
     let config = Config::from_toml(&format!("{PARTITION}{volume}"), |_| Ok(image.clone())).unwrap();
     assert_eq!(lines(&events(&config, 50)), ["all bytes 1, 0 broken"]);
+}
+
+/// Builds a guest with its processes on two cores by turns, and gives its module.
+fn on_two_cores(line: &str, source: &str, argument: &str) -> Config {
+    let image = build(&format!("{line} -O2 -DON_TWO_CORES"), source);
+    let text = format!(
+        "{PARTITION}args = ['{argument}']\ncores = 2\n[module]\ncores = 2\n\
+         [[volume]]\nname = 'data'\nsize = '1MiB'\naccess.guest = 'read_write'"
+    );
+    Config::from_toml(&text, |_| Ok(image.clone())).unwrap()
+}
+
+#[test]
+fn the_heap_and_the_lines_stay_whole_across_cores() {
+    let mut lines = run_to_idle(&on_two_cores("cc", "cc/switches.c", "20000"));
+    lines.pop_if(|line| line.starts_with("low"));
+    assert_whole_lines(lines, 20_000);
+}
+
+#[test]
+fn the_locks_of_cpp_and_of_files_hold_across_cores_in_any_variant() {
+    let constructed = format!("{}, constructed 1", 19_999 * 19_999);
+    for (source, expected) in [
+        ("cc/local_static.cpp", &[&*constructed; 2][..]),
+        ("cc/standard_library.cpp", &["600 rounds, 0 wrong, 1 beginning, 1800"]),
+        ("cc/files.cpp", &["all bytes 1, 0 broken"]),
+    ] {
+        let config = on_two_cores("c++", source, "");
+        for variant in 0..3 {
+            let mut module = builder(&config).variant(variant).build().unwrap();
+            module.run_frames(50).unwrap();
+            assert_eq!(lines(&module.take_events()), expected, "{source}, variant {variant}");
+        }
+    }
 }
 
 #[test]
