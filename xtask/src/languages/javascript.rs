@@ -1,7 +1,7 @@
 //! Installs componentize-js, and lints the JavaScript of the SDKs.
 //!
 //! No guest is built here. Each image holds a whole JavaScript engine and is slow to build and to
-//! compile, so the tests use only the one that they make with `wasm653 new`.
+//! compile, so the tests make the two that they use in projects from `wasm653 new`.
 
 use std::fs;
 use std::path::Path;
@@ -32,6 +32,7 @@ fn build(_: &Path) -> Result<()> {
 fn lint() -> Result<()> {
     let programs = install::npm(&[LINTERS, &[COMPONENTIZE_JS, JCO, ASSEMBLYSCRIPT]].concat())?;
     let mut sources = guest::templates("javascript", "js")?;
+    sources.extend(guest::sources("javascript", "js")?);
     sources.extend([SDK.into(), TRANSFORM.into()]);
     let format = ["--check", "--print-width", "100"];
     run(command(programs.join("prettier")).args(format).args(&sources))?;

@@ -45,11 +45,24 @@ def use_services() -> None:
     file_system.write_file(file, b"abcdef")
     assert file_system.seek_file(file, 2, file_system.FileSeek.SEEK_SET) == 2
     assert file_system.read_file(file, 3) == b"cde"
-    assert file_system.get_file_status(file).size == 6
+    file_system.resize_file(file, 5)
+    assert file_system.get_file_status(file).size == 5
+    file_system.sync_file(file)
     file_system.close_file(file)
-    file_system.rename_file("/data/a", "/data/b")
-    entry = file_system.read_directory(file_system.open_directory("/data"))
-    assert entry == ("b", file_system.EntryKind.FILE_ENTRY)
+    file_system.make_directory("/data/old")
+    file_system.rename_file("/data/a", "/data/old/b")
+    file_system.rename_directory("/data/old", "/data/new")
+    directory = file_system.open_directory("/data/new")
+    for _ in range(2):
+        assert file_system.read_directory(directory) == ("b", file_system.EntryKind.FILE_ENTRY)
+        file_system.rewind_directory(directory)
+    file_system.sync_directory(directory)
+    file_system.close_directory(directory)
+    assert file_system.get_volume_status("/data").used_bytes == 1024
+    file_system.remove_file("/data/new/b")
+    file_system.remove_directory("/data/new")
+    file = file_system.open_file("/maps/map", file_system.FileMode.READ)
+    assert file_system.read_file(file, 9) == b"north"
     try:
         file_system.read_file(99, 1)
     except Err as error:
@@ -57,15 +70,22 @@ def use_services() -> None:
     else:
         raise AssertionError("a bad id was read")
 
+
+def use_logbook() -> None:
     book = logbook.create_logbook("faults", 8, 3, 2)
+    assert logbook.get_logbook_id("faults") == book
     logbook.write_logbook(book, b"one")
-    message, _, code = logbook.read_logbook(book, 0)
+    logbook.overwrite_logbook(book, b"two")
+    message, _, code = logbook.read_logbook(book, 1)
     assert (message, code) == (b"one", ReturnCode.NO_ERROR)
+    logbook.clear_logbook(book)
+    assert logbook.get_logbook_status(book) == logbook.LogbookStatus(8, 3, 2, 0, 0, 0)
 
 
 def main() -> None:
     use_library()
     use_services()
+    use_logbook()
     assert memory_block.get_memory_block_status("table").size == 100
     block_copies.write_memory_block("table", 5, b"!")
     assert block_copies.read_memory_block("table", 3, 4) == b"th!\0"

@@ -16,7 +16,7 @@ pub fn path() -> std::ffi::OsString {
     env::join_paths(folders.chain(env::split_paths(&users))).unwrap()
 }
 
-fn new(parent: &Path, folder: &str, language: &str) -> Ran {
+pub fn new(parent: &Path, folder: &str, language: &str) -> Ran {
     run(wasm653().args(["new", folder, "--lang", language]).current_dir(parent).env("PATH", path()))
 }
 
