@@ -60,10 +60,12 @@ fn read_event(event: &Event) {
         }
         EventKind::Dropped { channel: String, sequence: u64, reason: Text }
     }
-    if let EventKind::Health { backtrace, time_spent, .. } = &event.kind {
-        fields!(&backtrace[0]; Frame { function: String, file: Option<String>, line: Option<u32> });
-        fields!(&time_spent[0]; Share { what: String, time: Duration });
-    }
+    let _ = |it: &Frame| {
+        fields!(it; Frame { function: String, file: Option<String>, line: Option<u32> });
+    };
+    let _ = |it: &Share| {
+        fields!(it; Share { what: String, time: Duration });
+    };
 }
 
 fn read_summary(summary: &Summary) {
@@ -98,7 +100,7 @@ fn every_released_item_keeps_its_name_and_its_type() -> Result<()> {
     let _ = [Effect::Drop, Effect::Delay(Duration::ZERO), Effect::Corrupt { offset: 0, mask: 1 }];
     assert!(Config::from_toml("", |_: &str| Ok(Vec::new())).is_err());
 
-    let config = Config::load(repository("runtime/tests/release/runs/tutorial/module.toml"))?;
+    let config = Config::load(repository("configs/tutorial/fixed.toml"))?;
     shared(&config);
     assert!(!config.name().is_empty() && config.partition_names().any(|it| it == "control"));
     let builder: Builder<'_> =
@@ -113,8 +115,8 @@ fn every_released_item_keeps_its_name_and_its_type() -> Result<()> {
     module.inject(&Fault::Channel { channel: "control.pitch".into(), effect: Effect::None })?;
     module.write_port("control.pitch", &10_i32.to_le_bytes())?;
     assert_eq!(module.run_until(Duration::from_millis(30))?, Stop::Reached);
+    assert_eq!([module.run_frames(1)?, module.run_to(None, Some(3))?], [Stop::Reached; 2]);
     assert_eq!(module.read_port("display.elevator")?, Some((-5_i32).to_le_bytes().to_vec()));
-    assert_eq!([module.run_frames(1)?, module.run_to(None, Some(2))?], [Stop::Reached; 2]);
 
     let scenario =
         Scenario::from_toml("[[expect]]\npartition = 'control'\nmode = 'normal'", &config)?;

@@ -7,7 +7,7 @@
 
 use wasm653_internal_image::access_log::{self as log, Deed, Entry, LOG, MEMORY_START, SEEN};
 use wasm653_internal_image::control::{self, LibraryLock};
-use wasm653_internal_kernel::{Running, Slot};
+use wasm653_internal_kernel::{ProcessState, Running, Slot};
 
 use super::report::{Conflict, Judgement, judge};
 use crate::cpu::machine::Machine;
@@ -70,7 +70,8 @@ impl Machine {
     /// Deals with the log's entries and `another`, and empties the log.
     fn read_log(&mut self, races: &mut Races, another: Option<Entry>) {
         let Running { partition, slot, activation } = self.core.process;
-        let is_waiting = self.task().unfinished == Unfinished::Wait;
+        let is_waiting = self.task().unfinished == Unfinished::Wait
+            || self.kernel.process_state(partition, slot) == ProcessState::Waiting;
         let (clocks, watch) = (&mut races.clocks, &mut races.watches[partition.0]);
         let thread = clocks.thread(partition, slot);
         // A wait that has ended with nothing to report is not asked about again.

@@ -109,7 +109,9 @@ impl Machine {
         } else {
             None
         };
-        match (acquisition, code) {
+        // LOCK_PREEMPTION gives its code before it has waited, since that wait cannot fail.
+        let is_waiting = self.kernel.process_state(partition, slot) == ProcessState::Waiting;
+        match (acquisition, code.filter(|_| !is_waiting)) {
             (Some(acquisition), Some(ReturnCode::NoError)) => {
                 acquisition.make(&mut races.clocks, thread)
             }
@@ -200,6 +202,12 @@ impl Machine {
         let [thread, handler] = [slot, Slot::HANDLER].map(|it| races.clocks.thread(partition, it));
         races.clocks.tell(thread, handler);
         self.note_woken(races);
+        // That holds for a handler on another core too.
+        let state = self.kernel.process_state(partition, Slot::HANDLER);
+        let (woken, pair) = (&mut races.watches[partition.0].woken, (Slot::HANDLER, slot));
+        if matches!(state, ProcessState::Ready | ProcessState::Running) && !woken.contains(&pair) {
+            woken.push(pair);
+        }
     }
 
     /// The process has left the core.

@@ -5,7 +5,7 @@
 
 #include <ARINC653.h>
 
-/* Creates and starts an aperiodic process. With -DON_TWO_CORES, every second one gets core 1. */
+/* Creates and starts an aperiodic process. With -DON_TWO_CORES, they get cores 1 and 0 by turns. */
 static inline PROCESS_ID_TYPE start(const char *name, void (*entry_point)(void),
                                     PRIORITY_TYPE priority) {
     PROCESS_ATTRIBUTE_TYPE attributes = {
@@ -24,7 +24,7 @@ static inline PROCESS_ID_TYPE start(const char *name, void (*entry_point)(void),
     CREATE_PROCESS(&attributes, &process, &code);
 #ifdef ON_TWO_CORES
     static int started;
-    INITIALIZE_PROCESS_CORE_AFFINITY(process, started++ % 2, &code);
+    INITIALIZE_PROCESS_CORE_AFFINITY(process, ++started % 2, &code);
 #endif
     START(process, &code);
     return process;

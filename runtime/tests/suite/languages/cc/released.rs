@@ -39,7 +39,9 @@ fn words(folder: &str, header: &str) -> BTreeSet<String> {
         let all = line.split(|it: char| !it.is_alphanumeric() && it != '_');
         words.extend(all.filter(|it| !it.is_empty()).take(most).map(String::from));
     }
-    words.retain(|it| !it.to_uppercase().starts_with("WASM653_"));
+    words.retain(|it| {
+        !it.starts_with(char::is_numeric) && !it.to_uppercase().starts_with("WASM653_")
+    });
     words
 }
 
