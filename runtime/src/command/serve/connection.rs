@@ -4,7 +4,7 @@
 //! a client that sends several requests at once pays for one round trip.
 
 use std::io::{self, BufRead, BufReader, ErrorKind, Stdin, Write};
-use std::time::Duration;
+use std::time::{Duration, Instant};
 
 use anyhow::{Context, Result};
 use serde_json::Value;
@@ -19,6 +19,12 @@ const LONGEST_LINE: usize = 16 << 20;
 const BUFFER_SIZE: usize = 64 << 10;
 /// How soon a signal is noticed while no request comes.
 const POLL: Duration = Duration::from_millis(20);
+/// How long the input is watched before the thread sleeps. Waking a processor that has gone idle can
+/// take longer than a whole step of a client in lockstep.
+const WATCH: Duration = Duration::from_micros(200);
+/// How many waits go without that once it has been in vain. The client is then slow, or needs this
+/// very processor.
+const REST: u32 = 64;
 
 /// What came from the client.
 pub enum Input<'a> {
@@ -35,12 +41,14 @@ pub struct Connection {
     line: Vec<u8>,
     /// Whole lines that have not been written yet.
     replies: Vec<u8>,
+    /// How many more waits sleep at once.
+    rest: u32,
 }
 
 impl Connection {
     pub fn new() -> Self {
         let input = BufReader::with_capacity(BUFFER_SIZE, io::stdin());
-        Self { input, line: Vec::new(), replies: Vec::new() }
+        Self { input, line: Vec::new(), replies: Vec::new(), rest: 0 }
     }
 
     /// Waits for the next line, unless `is_stopped` says so first. The last line needs no break.
@@ -54,7 +62,8 @@ impl Connection {
                     flushed => flushed.context("cannot write standard output")?,
                 }
             }
-            while self.input.buffer().is_empty() && !host::wait_for_input(POLL) {
+            let is_at_hand = !self.input.buffer().is_empty() || self.watch();
+            while !is_at_hand && !host::wait_for_input(POLL) {
                 if is_stopped() {
                     return Ok(Input::End);
                 }
@@ -78,6 +87,22 @@ impl Connection {
                 });
             }
         }
+    }
+
+    /// Whether input comes within a moment.
+    fn watch(&mut self) -> bool {
+        if self.rest > 0 {
+            self.rest -= 1;
+            return false;
+        }
+        let start = Instant::now();
+        while start.elapsed() < WATCH {
+            if host::wait_for_input(Duration::ZERO) {
+                return true;
+            }
+        }
+        self.rest = REST;
+        false
     }
 
     /// Queues a line that answers no request.
