@@ -13,7 +13,7 @@ use super::guest::{Bindings, CoreGuest};
 use super::imports::Import;
 use super::plan::Plan;
 use super::signal::signal;
-use super::values::{Arguments, Inputs, Outputs};
+use super::values::{Arguments, Inputs};
 use crate::cpu::{Abort, Lookout, Machine, skip_idle_turns, with_machine, without_machine};
 
 /// A linker that has the gate and WASI, and lacks only a partition's memories.
@@ -84,19 +84,20 @@ fn serve(
         let Some(time) = machine.tell_time() else { return Ok(None) };
         return plan.write_time(time, arguments, &mut process.memory).map(Some);
     }
-    let (mut inputs, mut outputs) =
-        (Inputs::new(Some(&process.bindings.entry_points)), Outputs::default());
+    let (mut inputs, outputs) =
+        (Inputs::new(Some(&process.bindings.entry_points)), &mut process.outputs);
+    outputs.clear();
     plan.read(arguments, &process.memory, &mut inputs)?;
     if machine.races.is_some() {
         plan.note_message_read(machine, arguments, &inputs);
     }
-    let Some(code) = plan.service.call(machine, &mut inputs, &mut outputs)? else {
+    let Some(code) = plan.service.call(machine, &mut inputs, outputs)? else {
         return Ok(None);
     };
     if machine.races.is_some() {
-        plan.note_message_written(machine, arguments, &outputs);
+        plan.note_message_written(machine, arguments, outputs);
     }
-    let outcome = (code, &outputs, &machine.kernel);
+    let outcome = (code, &*outputs, &machine.kernel);
     plan.write(arguments, &mut process.memory, outcome, &mut process.pending_list).map(Some)
 }
 

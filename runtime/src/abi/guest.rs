@@ -9,6 +9,7 @@ use wasmtime_wasi::{WasiCtx, WasiCtxBuilder, WasiCtxView, WasiView};
 
 use super::imports::Import;
 use super::plan::PendingList;
+use super::values::Outputs;
 use super::wasi::wasi_context;
 use crate::cpu::{Environment, Guest, Memory};
 
@@ -35,12 +36,15 @@ pub(crate) struct CoreData {
 pub(super) struct CoreProcess {
     pub bindings: Arc<Bindings>,
     pub memory: Memory,
+    /// Those of its last service.
+    pub outputs: Outputs,
     pub pending_list: Option<PendingList>,
 }
 
 impl CoreData {
     pub fn new(environment: &Environment, bindings: Arc<Bindings>, memory: Memory) -> Self {
-        let process = CoreProcess { bindings, memory, pending_list: None };
+        let process =
+            CoreProcess { bindings, memory, outputs: Outputs::default(), pending_list: None };
         Self { wasi: wasi_context(environment).build_p1(), process: Some(process) }
     }
 }

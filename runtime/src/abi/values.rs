@@ -143,6 +143,12 @@ pub(crate) struct Outputs {
 }
 
 impl Outputs {
+    /// Makes them as they are before a call, which is quicker than making new ones.
+    #[inline]
+    pub fn clear(&mut self) {
+        (self.count, self.name, self.errno) = (0, None, 0);
+    }
+
     #[inline]
     pub fn numbers(&self) -> &[i64] {
         &self.numbers[..self.count]

@@ -10,7 +10,7 @@ use std::time::Instant;
 
 use wasm653_internal_kernel::CoreIndex;
 
-use super::activity::Resumption;
+use super::activity::{Activity, Resumption};
 use super::clock::Lookout;
 use super::machine::Machine;
 
@@ -104,12 +104,11 @@ impl Machine {
     #[inline]
     fn relieve(&mut self, lookout: &Lookout) {
         let before = std::mem::replace(&mut self.core.activity, lookout.activity);
+        // Only GET_TIME can have left it with a request to make again.
+        self.core.at_service |=
+            !before.is_yielding() && lookout.activity == Activity::Yielding(Resumption::Retry);
         if lookout.has_suspended {
-            let task = self.task();
-            task.at_epoch_check = true;
-            // Only GET_TIME can have left it with a request to make again.
-            task.at_service |=
-                !before.is_yielding() && lookout.activity.resumption() == Resumption::Retry;
+            self.task().at_epoch_check = true;
         }
     }
 }

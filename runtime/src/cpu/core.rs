@@ -26,6 +26,8 @@ pub(crate) struct Core {
     /// loan or a rehearsal.
     pub process: Running,
     pub(super) activity: Activity,
+    /// Whether the process has called a service since it was polled, and has yet to go on from there.
+    pub(super) at_service: bool,
     pub(super) loan: Option<Loan>,
     /// When the slice ends at the latest, whatever the kernel's alarms are: at the end of the run,
     /// of a quantum or of a loan.
@@ -40,6 +42,7 @@ pub(crate) struct Core {
 pub(super) struct Slice {
     process: Running,
     activity: Activity,
+    at_service: bool,
     loan: Option<Loan>,
     latest: Instant,
     alarm: Instant,
@@ -50,6 +53,7 @@ impl Core {
         Self {
             process: Running { partition: PartitionIndex(0), slot: Slot::MAIN, activation: 0 },
             activity: Activity::Computing,
+            at_service: false,
             loan: None,
             latest: Instant::ZERO,
             alarm: Instant::ZERO,
@@ -58,8 +62,8 @@ impl Core {
     }
 
     pub(super) fn slice(&self) -> Slice {
-        let Self { process, activity, loan, latest, alarm, clock: _ } = *self;
-        Slice { process, activity, loan, latest, alarm }
+        let Self { process, activity, at_service, loan, latest, alarm, clock: _ } = *self;
+        Slice { process, activity, at_service, loan, latest, alarm }
     }
 
     #[inline]
@@ -67,6 +71,7 @@ impl Core {
         Slice {
             process: self.process,
             activity: self.activity,
+            at_service: self.at_service,
             loan: self.loan,
             latest: self.latest,
             alarm: self.alarm,
@@ -142,6 +147,7 @@ impl Core {
     pub(super) fn answer(&mut self, kernel: &Kernel, is_done: bool) -> Status {
         let was_retrying = self.activity == Activity::Retrying;
         let status = self.activity.answer(is_done);
+        self.at_service &= status != Status::Done;
         if status != Status::Done {
             self.clock.end_slice();
         } else if was_retrying {

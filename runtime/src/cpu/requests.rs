@@ -42,14 +42,14 @@ impl Machine {
     /// another's time must not make any.
     #[inline(always)]
     pub fn may_call_service(&mut self) -> bool {
-        self.task().at_service = true;
+        self.core.at_service = true;
         self.core.loan.is_none() && self.has_time()
     }
 
     /// GET_TIME, which changes nothing in the kernel. Gives `None` if it has to be asked again.
     #[inline(always)]
     pub fn tell_time(&mut self) -> Option<Instant> {
-        self.task().at_service = true;
+        self.core.at_service = true;
         let time = self.now();
         let may_go_on = self.core.loan.is_none() && time < self.core.alarm();
         (may_go_on && self.core.clock.may_tell_time(&mut self.kernel)).then(|| {
@@ -76,11 +76,7 @@ impl Machine {
     /// Ends a request, which is done or is not, and says what the process must do next.
     #[inline(always)]
     pub fn answer(&mut self, is_done: bool) -> Status {
-        let status = self.core.answer(&self.kernel, is_done);
-        if status == Status::Done {
-            self.task().at_service = false;
-        }
-        status
+        self.core.answer(&self.kernel, is_done)
     }
 
     #[inline(always)]

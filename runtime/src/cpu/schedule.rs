@@ -265,9 +265,11 @@ impl Machine {
         if self.races.is_some() {
             self.note_departure();
         }
-        let activity = self.core.activity;
+        let (activity, at_service) =
+            (self.core.activity, std::mem::take(&mut self.core.at_service));
         let task = self.task();
         task.resumption = activity.resumption();
+        task.at_service |= at_service;
         match poll {
             Poll::Pending => task.context = Some(context),
             Poll::Ready(result) => self.note_ending(result),

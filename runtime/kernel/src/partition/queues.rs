@@ -32,10 +32,12 @@ impl Neighbours {
         self.join(queue, Some(slot), after);
     }
 
+    /// Takes `slot` out, and gives the one that followed it.
     #[inline]
-    fn remove(&mut self, queue: &mut Queue, slot: Slot) {
+    fn remove(&mut self, queue: &mut Queue, slot: Slot) -> Option<Slot> {
         let (before, after) = self.0[slot.index()];
         self.join(queue, before, after);
+        after
     }
 
     #[inline]
@@ -136,23 +138,23 @@ impl ReadyQueues {
         self.neighbours.insert(queue, slot, before, after);
         self.level_of[slot.index()] = Some(level);
         self.occupied[usize::from(level / 64)] |= 1 << (level % 64);
-        self.find_first();
+        let is_above = |first: Slot| Some(level) >= self.level_of[first.index()];
+        if before.is_none() && self.first.is_none_or(is_above) {
+            self.first = Some(slot);
+        }
     }
 
     #[inline]
     pub fn remove(&mut self, slot: Slot) {
         let Some(level) = self.level_of[slot.index()].take() else { return };
         let queue = &mut self.queues[usize::from(level)];
-        self.neighbours.remove(queue, slot);
+        let next = self.neighbours.remove(queue, slot);
         if queue.head.is_none() {
             self.occupied[usize::from(level / 64)] &= !(1 << (level % 64));
         }
-        self.find_first();
-    }
-
-    #[inline]
-    fn find_first(&mut self) {
-        self.first = self.top().and_then(|level| self.queues[usize::from(level)].head);
+        if self.first == Some(slot) {
+            self.first = next.or_else(|| self.queues[usize::from(self.top()?)].head);
+        }
     }
 
     /// The priority of the most urgent queue that is not empty.
