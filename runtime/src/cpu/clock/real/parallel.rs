@@ -5,7 +5,7 @@
 //!
 //! - Module time does not pass an alarm until the thread of that alarm's core has *arrived*, which
 //!   is to say that it has left its process and seen the time. A thread that has just rehearsed the
-//!   switch is not waited for, since it arrives at its next check.
+//!   switch is not waited for by one that is on time, since it arrives at its next check.
 //! - No two threads run code that [shares memory](super::exclusion). They take turns.
 //! - A thread that changes what another core must run *calls* that one's thread, which then makes no
 //!   more requests, and returns to the loop at its next check.
@@ -155,17 +155,22 @@ impl ParallelClock {
         let absent = (own.approach.absence.take())
             .max(std::mem::take(&mut own.kept_waiting))
             .max(called_at.map_or(Duration::ZERO, |time| now - time));
+        let waited = own.queued_at.map_or(Duration::ZERO, |_| now.min(alarm) - own.seen);
         (own.polls, own.seen) = (None, now);
         own.queued_at.take_if(|_| kernel.running().is_none() || now >= kernel.window_end());
         own.call.set(false);
 
         // From an alarm that was served late, or is not yet, it counts as a stall of the whole module.
-        let start = now - absent;
-        let end = if self.last_stall.end > start { self.last_stall.start } else { now };
-        let lost = end.min(kernel.next_alarm()) - start;
+        let (start, end) = (now - absent, now.min(kernel.next_alarm()));
+        let shared = end.min(self.last_stall.end) - start.max(self.last_stall.start);
+        let lost = (end - start) - shared;
         if lost > Duration::ZERO && lost >= least {
             self.begin_stall(lost);
             self.stalls.lose(kernel.current_partition(), lost, kernel.now().max(start + lost));
+        }
+        // A wait for its turn is counted as it goes, since a deadline can come before its end.
+        if waited > absent {
+            self.stalls.lose(kernel.current_partition(), waited - absent, now.min(alarm));
         }
     }
 
@@ -198,8 +203,8 @@ impl ParallelClock {
     }
 
     /// Whether the selected core has to wait, because another thread that shares memory with it is at
-    /// work or has waited longer. A turn lasts as long as the least stall. The partition has lost the time of
-    /// each wait, so that no process is blamed for it.
+    /// work or has waited longer. A turn lasts as long as the least stall. The partition loses the time
+    /// of each wait as it does a stall's, so that no process is blamed for it.
     fn waits_for_turn(&mut self, kernel: &Kernel, alarm: Instant) -> bool {
         let Some(Running { partition, .. }) = kernel.running() else { return false };
         let own = self.own(kernel);
@@ -218,14 +223,15 @@ impl ParallelClock {
                 thread.call(now);
             }
         }
-        self.own(kernel).queued_at = must_wait.then_some(place.0);
+        let queued_at =
+            std::mem::replace(&mut self.own(kernel).queued_at, must_wait.then_some(place.0));
         if must_wait {
+            if queued_at.is_none() {
+                self.stalls.begin();
+            }
             // Nobody calls this thread if the other core only goes idle, so it soon looks again.
             until = until.max(now).min(now + self.own(kernel).approach.margins.lead);
             self.plan_wait(kernel, until.min(alarm), Manner::GiveWay);
-        } else if now > place.0 {
-            self.stalls.begin();
-            self.stalls.lose(Some(partition), now - place.0, now);
         }
         must_wait
     }
@@ -286,19 +292,19 @@ impl Timekeeper for ParallelClock {
     }
 
     fn serve_interrupts(&mut self, kernel: &mut Kernel) {
-        let now = kernel.now();
+        let (now, own) = (kernel.now(), self.own(kernel));
+        own.approach.end_rehearsal(own.seen);
+        let (seen, is_late) = (own.seen, own.seen - now >= own.approach.margins.stall);
         let is_awaited = |(core, thread): (CoreIndex, &CoreThread)| {
             let (alarm, has_arrived) =
                 (kernel.alarm_of(core), thread.polls.is_none() && thread.seen >= now);
-            alarm <= now && !has_arrived && !thread.is_ready_for(alarm)
+            // Whatever has held this thread up may hold the other for longer.
+            alarm <= now && !has_arrived && (is_late || !thread.is_ready_for(alarm))
         };
         if kernel.cores().zip(&self.threads).any(is_awaited) {
             return self.give_way(kernel);
         }
-        let own = self.own(kernel);
-        let (seen, least) = (own.seen, own.approach.margins.stall);
-        own.approach.end_rehearsal(seen);
-        if !self.is_halted && seen - now >= least {
+        if !self.is_halted && is_late {
             self.begin_stall(seen - now);
             (self.last_stall, self.is_halted) = (now..seen, true);
             kernel.set_halted(true);
