@@ -40,6 +40,8 @@ pub(super) struct Approach {
     pub margins: Margins,
     /// The alarm whose approach was last begun.
     pub begun_for: Instant,
+    /// When that was.
+    begun_at: Instant,
     /// The alarm whose switch was last due to be rehearsed.
     pub rehearsed_for: Instant,
     /// When the rehearsal in progress was due to begin.
@@ -64,6 +66,7 @@ impl Approach {
             wall: WallClock::start(1),
             margins: Margins::default(),
             begun_for: Instant::ZERO,
+            begun_at: Instant::ZERO,
             rehearsed_for: Instant::ZERO,
             rehearsal_due: None,
             ring: None,
@@ -218,7 +221,7 @@ impl Approach {
 
     /// Begins the approach to `alarm`, and sets the timer for the alarm that is likely to follow.
     fn begin(&mut self, kernel: &Kernel, now: Instant, alarm: Instant) {
-        self.begun_for = alarm;
+        (self.begun_for, self.begun_at) = (alarm, now);
         self.absence.compare(&self.wall, now, self.margins.stall);
         self.update_margins();
         let (lead, following) = (self.margins.lead, kernel.alarm_after_next());
@@ -254,8 +257,10 @@ impl Approach {
         // One that would run past the alarm does more harm than good.
         let has_time = (alarm - now) + (alarm - now) >= self.costs.rehearsal.typical();
         if has_time {
-            // Getting the process suspended is part of it, and the margin must cover that too.
-            self.rehearsal_due = Some(alarm - self.margins.rehearsal);
+            // Getting the process suspended is part of it, and the margin must cover that too. Time
+            // from before the approach is not, or a wide margin would make itself ever wider.
+            let earliest = if self.begun_for == alarm { self.begun_at } else { now };
+            self.rehearsal_due = Some(earliest.max(alarm - self.margins.rehearsal));
             self.spare.switch_window();
         }
         has_time
@@ -265,7 +270,7 @@ impl Approach {
     #[inline]
     pub fn end_rehearsal(&mut self, now: Instant) {
         if let Some(due) = self.rehearsal_due.take() {
-            self.costs.rehearsal.record(now - due);
+            self.costs.record_rehearsal(now - due, self.window);
         }
     }
 

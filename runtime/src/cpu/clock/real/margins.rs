@@ -49,10 +49,17 @@ impl Costs {
     /// host that is often late by much, some windows start late instead.
     pub fn margins(&self, window: Duration) -> Margins {
         let rehearsal = self.rehearsal.margin();
-        let afforded = Duration::from_nanos(window.as_nanos() / BUSY_SHARE);
+        let afforded = busy_share_of(window);
         let lead = self.notice.margin_within(afforded) + rehearsal;
         let longest = lead.max(self.wake_up.margin_within(afforded));
         Margins { lead, rehearsal, stall: longest + longest }
+    }
+
+    /// Takes in how long a rehearsal took, but no more than windows of this length can spare. There
+    /// are few measurements at first, and a stall among them would keep later ones from being noticed.
+    #[inline]
+    pub fn record_rehearsal(&mut self, length: Duration, window: Duration) {
+        self.rehearsal.record(length.min(busy_share_of(window)));
     }
 
     /// How long before an alarm to wake from a sleep of about this length. The rest is spent
@@ -61,6 +68,10 @@ impl Costs {
         let afforded = Duration::from_nanos(sleep.as_nanos() / IDLE_SHARE);
         self.wake_up.margin_within(afforded) + self.rehearsal.margin()
     }
+}
+
+fn busy_share_of(window: Duration) -> Duration {
+    Duration::from_nanos(window.as_nanos() / BUSY_SHARE)
 }
 
 /// The timer that disturbs a process least. A cost is absent if that timer cannot be used.
@@ -174,6 +185,17 @@ mod tests {
         let costs = Costs { notice, ..host(0, 60, 4) };
         assert_eq!(costs.margins(us(4800)).lead, us(4800 / BUSY_SHARE + 5));
         assert_eq!(costs.margins(us(1000)).lead, us(250 + 5));
+    }
+
+    #[test]
+    fn stalls_in_rehearsals_leave_the_least_stall_shorter_than_a_window() {
+        let mut costs = Costs { rehearsal: Cost::of([us(4)]), ..host(7, 60, 0) };
+        costs.record_rehearsal(us(40), us(5000));
+        assert!(costs.margins(us(5000)).rehearsal > us(40));
+        for _ in 0..200 {
+            costs.record_rehearsal(us(100_000), us(5000));
+            assert!(costs.margins(us(5000)).stall < us(2500));
+        }
     }
 
     #[test]
