@@ -86,3 +86,8 @@ fn the_tick_in_the_c_abi() {
 fn the_tutorial_in_the_canonical_abi() {
     assert_gives_its_released_log("tutorial");
 }
+
+#[test]
+fn four_partitions_on_four_cores() {
+    assert_gives_its_released_log("cores");
+}
