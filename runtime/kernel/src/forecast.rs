@@ -24,6 +24,13 @@ impl Kernel {
         Some((seat.partition, candidates.max_by_key(|&slot| partition[slot].priority())?))
     }
 
+    /// Reads what the kernel will need at the next alarm, which brings that into the host's caches.
+    pub fn touch_next_switch(&self) {
+        for seat in [self.cores[self.selected.0].seat, self.span_after_alarm().0].iter().flatten() {
+            self.partitions[seat.partition.0].touch(seat.logical);
+        }
+    }
+
     /// Whose window is in progress after the next alarm, and when that window or gap ends.
     fn span_after_alarm(&self) -> (Option<Seat>, Instant) {
         let next = self.core_alarm();

@@ -230,6 +230,7 @@ impl Machine {
     /// Gives the context of the process that is likely to run after the next alarm, in a state in
     /// which polling it runs none of its code. That brings its fiber into the host's caches.
     fn rehearse(&mut self) -> Option<Context> {
+        self.kernel.touch_next_switch();
         let (partition, slot) = self.kernel.next_to_run()?;
         let state = &mut self.partitions[partition.0];
         std::hint::black_box(state.space.as_ref().map(|space| space.control.get(control::RETRY)));

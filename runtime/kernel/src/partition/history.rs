@@ -49,6 +49,11 @@ impl History {
         self.ring.push((Instant::ZERO, Change::Window));
     }
 
+    /// The time of the change that is the next to be forgotten, if one is.
+    pub fn oldest(&self) -> Option<Instant> {
+        self.ring.get(self.count % LENGTH).map(|it| it.0)
+    }
+
     pub fn forget(&mut self) {
         self.ring.clear();
         self.count = 0;

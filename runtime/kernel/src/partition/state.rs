@@ -3,6 +3,7 @@
 //! Its mode, objects, waiting queues and time counters belong to the partition as a whole. Only the
 //! ready queues belong to a core, since each process is bound to one.
 
+use std::hint::black_box;
 use std::ops::{Index, IndexMut};
 
 use wasm653_internal_hw_model::CoreSet;
@@ -194,6 +195,16 @@ impl Partition {
 
     pub fn alarm_after(&self, time: Instant) -> Instant {
         self.wake_ups.next_after(time).min(self.deadlines.next_after(time))
+    }
+
+    /// Reads what opening or closing its window on this core would.
+    pub fn touch(&self, core: LogicalCore) {
+        let core = &self.cores[core.index()];
+        let process = core.ready.first().map(|slot| &self[slot]);
+        black_box(process.map(|it| (it.activity(), it.activation(), it.fatal_error())));
+        black_box((core.running, core.physical, core.busy, self.history.oldest()));
+        black_box((self.ledger.windows, self.ledger.busy, self.occupied, self.main_is_due));
+        black_box((self.next_alarm(), self.objects.preemption_lock.owner));
     }
 
     /// Every process can have a missed deadline and a fault pending. Errors beyond that, which a

@@ -2,8 +2,8 @@
 //!
 //! After a window of a few milliseconds, the code and data of a switch have left the host's caches,
 //! and fetching them takes several times as long as the switch. So the running process is suspended
-//! a little early, a spare kernel switches a window, and the scheduling loop polls the next process
-//! in a way that runs none of its code.
+//! a little early, a spare kernel switches a window, the real one reads what it will need, and the
+//! scheduling loop polls the next process in a way that runs none of its code.
 
 use wasm653_internal_kernel::{Image, Instant, Kernel, Stacks};
 
