@@ -73,7 +73,7 @@ pub fn is_library(file: &str) -> bool {
 
 /// Whether a compiler moves no access across this instruction. Elsewhere it may reorder the plain
 /// loads and stores that it has made of atomic ones.
-pub(super) fn ends_straight_code(operator: &Operator<'_>) -> bool {
+pub(crate) fn ends_straight_code(operator: &Operator<'_>) -> bool {
     use Operator::*;
     matches!(
         operator,

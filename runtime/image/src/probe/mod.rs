@@ -21,6 +21,7 @@ mod read_only;
 mod site;
 
 pub use accesses::Accesses;
+pub(crate) use atomics::ends_straight_code;
 pub use atomics::{Atomics, is_library};
 pub use chances::Chances;
 pub use guards::Guards;

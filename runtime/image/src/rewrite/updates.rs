@@ -10,6 +10,7 @@ use std::ops::Range;
 
 use wasmparser::{FunctionBody, MemArg, Operator};
 
+use crate::probe::ends_straight_code;
 use crate::survey::operators;
 
 /// The updates of a function, in order, each as the numbers of its instructions. Those that overlap
@@ -38,7 +39,7 @@ pub(super) fn find(body: &FunctionBody<'_>, most: u32) -> Vec<Range<u32>> {
                 }
                 updates.push(start.max(updates.last().map_or(0, |it| it.end))..number + 1);
             }
-            None if ends_straight_line(&operator) && !loads.is_empty() => loads = HashMap::new(),
+            None if ends_straight_code(&operator) && !loads.is_empty() => loads = HashMap::new(),
             None => {}
         }
     }
@@ -79,20 +80,4 @@ fn access(operator: &Operator<'_>) -> Option<Access> {
         | I64Store32 { memarg } => Some(Access::Store(memarg)),
         _ => None,
     }
-}
-
-fn ends_straight_line(operator: &Operator<'_>) -> bool {
-    use Operator::*;
-    matches!(
-        operator,
-        Loop { .. }
-            | If { .. }
-            | Else
-            | End
-            | Br { .. }
-            | BrIf { .. }
-            | BrTable { .. }
-            | Call { .. }
-            | CallIndirect { .. }
-    )
 }
