@@ -18,6 +18,8 @@ use super::wire;
 use crate::{Event, EventKind, Observer, Summary};
 
 const POLL: Duration = Duration::from_millis(5);
+/// The same after a look that found nothing, so that an idle module costs the host little.
+const IDLE_POLL: Duration = Duration::from_millis(20);
 const RING_SIZE: usize = 1 << 20;
 /// Half of such a ring is open to timeline events, and that holds a few of the longest messages.
 const TIMELINE_RING_SIZE: usize = 8 << 20;
@@ -197,7 +199,7 @@ fn write(
                 return result;
             }
             Some(None) => return result,
-            None => thread::sleep(POLL),
+            None => thread::sleep(if complete == 0 { IDLE_POLL } else { POLL }),
         }
     }
 }

@@ -9,7 +9,7 @@ use super::phase::TICK_UNIT;
 use crate::Timer;
 
 /// An idle core may spend one part in so many of its time awake, in order to be punctual.
-const IDLE_SHARE: u64 = 64;
+const IDLE_SHARE: u64 = 100;
 /// A process may spend one part in so many of a usual window on watching the clock.
 const BUSY_SHARE: u64 = 16;
 /// A window is of use to a process only if it lasts as long as this many switches in the kernel.
@@ -66,7 +66,8 @@ impl Costs {
     /// spinning, so after a short sleep the margin only just covers a typical wake-up.
     pub fn sleep_lead(&self, sleep: Duration) -> Duration {
         let afforded = Duration::from_nanos(sleep.as_nanos() / IDLE_SHARE);
-        self.wake_up.margin_within(afforded) + self.rehearsal.margin()
+        let rehearsal = self.rehearsal.margin_within(Duration::from_nanos(afforded.as_nanos() / 4));
+        self.wake_up.margin_within(afforded - rehearsal) + rehearsal
     }
 }
 
@@ -201,10 +202,11 @@ mod tests {
     #[test]
     fn an_idle_core_spins_for_a_small_part_of_its_time_however_the_wake_ups_scatter() {
         let wake_up = Cost::of((0..128).map(|index| us(if index % 4 == 0 { 900 } else { 60 })));
-        let costs = Costs { wake_up, ..host(7, 0, 4) };
+        let rehearsal = Cost::of((0..128).map(|index| us(if index % 4 == 0 { 300 } else { 8 })));
+        let costs = Costs { wake_up, rehearsal, ..host(7, 0, 0) };
         let spinning = costs.sleep_lead(us(5000)) - us(60);
-        assert!(Duration::ZERO < spinning && spinning < us(5000 * 3 / 100), "{spinning}");
-        assert!(costs.sleep_lead(us(100_000)) > us(900));
+        assert!(Duration::ZERO < spinning && spinning < us(5000 / 100), "{spinning}");
+        assert!(costs.sleep_lead(us(200_000)) > us(900));
     }
 
     #[test]
