@@ -95,11 +95,14 @@ impl Core {
         self.plan_slice(kernel, self.latest.min(time));
     }
 
-    /// Gives the slice to the holder of a lock, for at most so long.
+    /// Gives the slice to the holder of a lock, for so long and for the approach that follows.
     pub(super) fn lend(&mut self, kernel: &Kernel, to: Running, lock: LibraryLock, most: Duration) {
         self.process = to;
         self.loan = Some(Loan { lock, since: self.clock.work_time(kernel) });
-        self.plan_slice(kernel, self.latest.min(kernel.now() + most));
+        self.plan_slice(
+            kernel,
+            self.latest.min(kernel.now() + most + self.clock.longest_approach()),
+        );
     }
 
     /// The process is about to be polled.

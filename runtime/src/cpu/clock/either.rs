@@ -92,6 +92,7 @@ impl Timekeeper for CoreClock {
         fn would_sleep(time: Instant) -> bool;
         fn work_time(kernel: &Kernel) -> Duration;
         fn work_since(kernel: &Kernel, reading: Duration, alarm: Instant) -> Duration;
+        fn longest_approach() -> Duration;
         fn slowness(partition: PartitionIndex) -> u64;
         fn dispose(garbage: impl Send + 'static);
         fn lateness() -> Option<Lateness>;

@@ -132,6 +132,11 @@ pub(crate) trait Timekeeper {
     /// `alarm`. Time that the host took is left out.
     fn work_since(&self, kernel: &Kernel, reading: Duration, alarm: Instant) -> Duration;
 
+    /// For how long before an alarm a process may get little done, because it watches the clock.
+    fn longest_approach(&self) -> Duration {
+        Duration::ZERO
+    }
+
     /// How many times slower than the default processor a partition runs, and at least 1.
     fn slowness(&self, _partition: PartitionIndex) -> u64 {
         1

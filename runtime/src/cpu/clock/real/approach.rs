@@ -129,6 +129,12 @@ impl Approach {
         self.interrupter.timer()
     }
 
+    /// The timer is not set for an alarm that is nearer than this.
+    #[inline]
+    pub fn longest(&self) -> Duration {
+        self.margins.lead + self.margins.lead
+    }
+
     /// Makes sure that a process which goes on now will notice `alarm`.
     #[inline]
     pub fn watch(&mut self, now: Instant, alarm: Instant) {
@@ -144,11 +150,10 @@ impl Approach {
         if now < self.relies_on_timer_until(alarm) {
             return true;
         }
-        let (lead, latest) = (self.margins.lead, alarm - self.margins.lead);
         // For so short a time, being interrupted costs a process more than looking at the clock.
-        let is_far = now + lead < latest;
+        let is_far = now + self.longest() < alarm;
         if is_far {
-            self.set_timer(latest.min(now + LONGEST_UNATTENDED));
+            self.set_timer((alarm - self.margins.lead).min(now + LONGEST_UNATTENDED));
         }
         is_far
     }

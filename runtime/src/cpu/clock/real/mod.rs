@@ -251,6 +251,10 @@ impl Timekeeper for RealClock {
         if is_late { Duration::ZERO } else { self.work_time(kernel) - reading }
     }
 
+    fn longest_approach(&self) -> Duration {
+        self.approach.longest()
+    }
+
     fn dispose(&self, garbage: impl Send + 'static) {
         self.disposal.take(garbage);
     }

@@ -410,6 +410,10 @@ impl Timekeeper for ParallelClock {
         }
     }
 
+    fn longest_approach(&self) -> Duration {
+        self.threads.iter().map(|it| it.approach.longest()).max().unwrap_or_default()
+    }
+
     fn dispose(&self, garbage: impl Send + 'static) {
         self.disposal.take(garbage);
     }
