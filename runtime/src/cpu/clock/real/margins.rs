@@ -3,6 +3,7 @@
 
 use wasm653_internal_kernel::Duration;
 use wasm653_internal_kernel::config::Module;
+use wasm653_internal_kernel::layout::common_divisor;
 
 use super::cost::Cost;
 use super::phase::TICK_UNIT;
@@ -143,13 +144,6 @@ impl Demand {
              clock",
             Duration::from_micros(lead)
         ))
-    }
-}
-
-fn common_divisor(one: Duration, other: Duration) -> Duration {
-    match other.as_nanos() {
-        0 => one,
-        nanos => common_divisor(other, Duration::from_nanos(one.as_nanos() % nanos)),
     }
 }
 
